@@ -1,0 +1,70 @@
+#include "common/file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "common/alloc.h"
+#include "common/text.h"
+
+static bool read_all(int descriptor, const char *path, size_t limit, struct buffer *out,
+                     struct error *error)
+{
+    struct stat about;
+    bool too_large =
+        fstat(descriptor, &about) == 0 && S_ISREG(about.st_mode) && (size_t)about.st_size > limit;
+    for (size_t total = 0; !too_large; too_large = total > limit) {
+        uint8_t chunk[1 << 16];
+        ssize_t got = read(descriptor, chunk, sizeof chunk);
+        if (got < 0)
+            return bad_input(error, "cannot read %s: %s", path, strerror(errno));
+        buffer_append(out, chunk, (size_t)got);
+        if (got == 0)
+            return true;
+        total += (size_t)got;
+    }
+    return bad_input(error, "%s is larger than the limit of %s bytes", path,
+                     text_count(limit).text);
+}
+
+bool file_read(const char *path, size_t limit, struct buffer *out, struct error *error)
+{
+    int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0)
+        return bad_input(error, "cannot read %s: %s", path, strerror(errno));
+    bool ok = read_all(descriptor, path, limit, out, error);
+    close(descriptor);
+    return ok;
+}
+
+static bool write_all(int descriptor, struct span content)
+{
+    for (size_t done = 0; done < content.size;) {
+        ssize_t written = write(descriptor, content.bytes + done, content.size - done);
+        if (written < 0)
+            return false;
+        done += (size_t)written;
+    }
+    return fsync(descriptor) == 0;
+}
+
+bool file_replace(const char *path, struct span content, mode_t mode, struct error *error)
+{
+    char *draft = format_text("%s.%ld.tmp", path, (long)getpid());
+    int descriptor = open(draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+    bool written = descriptor >= 0 && write_all(descriptor, content);
+    bool ok = written && rename(draft, path) == 0;
+    if (!ok)
+        error_set(error, descriptor < 0 || written ? STATUS_BAD_INPUT : STATUS_FAILED,
+                  "cannot write %s: %s", path, strerror(errno));
+    if (descriptor >= 0) {
+        close(descriptor);
+        if (!ok)
+            unlink(draft);
+    }
+    free(draft);
+    return ok;
+}

@@ -1,0 +1,16 @@
+/* Whole files. */
+#ifndef UPSET_COMMON_FILE_H
+#define UPSET_COMMON_FILE_H
+
+#include <sys/types.h>
+
+#include "common/bytes.h"
+#include "common/error.h"
+
+/* Appends the file to `out`. One that is larger than `limit` bytes is bad input. */
+bool file_read(const char *path, size_t limit, struct buffer *out, struct error *error);
+
+/* Puts a new file with this mode in place of `path`, all at once or not at all. */
+bool file_replace(const char *path, struct span content, mode_t mode, struct error *error);
+
+#endif

@@ -1,0 +1,15 @@
+/* Messages on standard error, and the one line there that is redrawn in place. */
+#ifndef UPSET_COMMON_LOG_H
+#define UPSET_COMMON_LOG_H
+
+#include <stdbool.h>
+
+/* Writes "upset: ...". Control characters in the arguments are made harmless. */
+__attribute__((format(printf, 1, 2))) void log_message(const char *format, ...);
+
+bool log_is_terminal(void);
+
+/* Terminals only: shows a line until the next call or message. "" takes it away. */
+void log_transient(const char *line);
+
+#endif

@@ -1,0 +1,27 @@
+/* What the process knows of its surroundings: time, cores, identity, and requests to stop. */
+#ifndef UPSET_COMMON_PROCESS_H
+#define UPSET_COMMON_PROCESS_H
+
+#include <stdbool.h>
+#include <sys/types.h>
+
+struct uuid {
+    char text[37];
+};
+
+/* Seconds on a clock that never goes back. */
+double process_now(void);
+
+/* The cores that this process may run on. */
+unsigned process_cores(void);
+
+struct uuid process_new_uuid(void);
+
+/* From now on SIGINT, SIGTERM and SIGHUP only ask the process to stop. A second SIGINT ends it. */
+void process_catch_signals(void);
+bool process_asked_to_stop(void);
+
+/* Like fork(), but the child gets `death_signal` when its parent dies. */
+pid_t process_fork_bound(int death_signal);
+
+#endif
