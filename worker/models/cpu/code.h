@@ -1,0 +1,71 @@
+/* Predecoded instructions: an entry for each halfword of a machine's memory, filled when it is
+ * first executed and emptied when the memory under it changes. */
+#ifndef UPSET_WORKER_MODELS_CPU_CODE_H
+#define UPSET_WORKER_MODELS_CPU_CODE_H
+
+#include "worker/models/cpu/machine.h"
+
+/* The shortcut of an entry is an operation that needs nothing but registers and plain memory, and
+ * whose target, if it is fixed, lies in the same region. Or it is one of these. */
+enum {
+    SHORTCUT_EMPTY = OP_NONE,
+    SHORTCUT_NEVER = OP_ILLEGAL, /* leave it to the machine's step */
+    SHORTCUT_NOTHING = OP_FENCE, /* no effect */
+};
+
+struct entry {
+    _Alignas(16) struct instruction instruction;
+    uint8_t shortcut;
+    uint8_t handler; /* twice the shortcut, plus 1 if the instruction has two bytes */
+    uint8_t marks;
+    uint8_t region; /* that it loaded from or stored to last */
+};
+
+/* The part of a region at which any access of up to four bytes may start. */
+struct window {
+    uint32_t start, span;
+    uint32_t to_offset; /* add to an address */
+};
+
+struct code {
+    struct machine *machine;
+    struct entry *entries;
+    struct entry stray; /* for an instruction that cannot have an entry */
+    struct window readable[MOST_REGIONS], writable[MOST_REGIONS];
+};
+
+void code_init(struct code *code, struct machine *machine);
+void code_finish(struct code *code);
+
+struct entry *code_fill(struct code *code, uint32_t pc);
+
+/* The entry for pc, never empty. */
+static inline struct entry *code_at(struct code *code, uint32_t pc)
+{
+    const struct board *board = code->machine->board;
+    uint32_t offset =
+        pc & board->pc_alignment ? NOWHERE : memory_map_offset(&board->map, pc, 2, ACCESS_EXECUTE);
+    struct entry *entry = &code->entries[offset / 2];
+    return entry->shortcut != SHORTCUT_EMPTY ? entry : code_fill(code, pc);
+}
+
+/* The same as machine_step(), given the entry for pc. */
+static inline bool code_execute(struct code *code, const struct entry *entry)
+{
+    return machine_execute(code->machine, &entry->instruction, entry->marks);
+}
+
+uint32_t code_search(const struct code *code, const struct window *windows, struct entry *entry,
+                     uint32_t address);
+
+/* The offset of a load's or a store's address, or NOWHERE if only the machine's step can tell. */
+static inline uint32_t code_locate(const struct code *code, const struct window *windows,
+                                   struct entry *entry, uint32_t address)
+{
+    const struct window *window = &windows[entry->region];
+    if (__builtin_expect(address - window->start < window->span, true))
+        return address + window->to_offset;
+    return code_search(code, windows, entry, address);
+}
+
+#endif

@@ -1,0 +1,143 @@
+#include "worker/models/cpu/cpu.h"
+
+#include <stdlib.h>
+
+#include "worker/models/cpu/classes.h"
+#include "worker/models/cpu/extent.h"
+#include "worker/models/cpu/fast/sweep.h"
+#include "worker/models/cpu/golden.h"
+#include "worker/models/cpu/plain.h"
+#include "worker/models/cpu/settings.h"
+
+static void unload(void *context)
+{
+    struct target *target = context;
+    extent_destroy(target->extent);
+    json_decref(target->description);
+    for (unsigned i = 0; i < OUTPUT_STREAMS; i++)
+        buffer_finish(&target->golden.output[i]);
+    board_finish(&target->board);
+    free(target);
+}
+
+static bool choose_spaces(struct target *target, struct error *error)
+{
+    const json_t *names = setting_at(target->settings, "faults.spaces");
+    for (size_t i = 0; i < json_array_size(names); i++) {
+        int kind = choice_index(space_names, json_string_value(json_array_get(names, i)));
+        if (kind < 0 || i == SPACE_KIND_COUNT)
+            return bad_input(error, "faults.spaces: this release does not have one of them");
+        target->spaces[target->space_count++] = (enum space_kind)kind;
+    }
+    return true;
+}
+
+static void *load(const struct job *job, struct error *error)
+{
+    struct target *target = allocate(1, sizeof *target);
+    target->settings = job->settings;
+    if (board_init(&target->board, job, error) &&
+        scope_init(&target->scope, &target->board, job->settings, error) &&
+        choose_spaces(target, error))
+        return target;
+    unload(target);
+    return NULL;
+}
+
+static bool run_golden(void *target, const struct pulse *pulse, struct golden *golden,
+                       struct error *error)
+{
+    return golden_run(target, pulse, golden, error);
+}
+
+static bool survey(void *context, const struct pulse *pulse, struct survey *survey,
+                   struct error *error)
+{
+    struct target *target = context;
+    target->extent = extent_create(target, pulse, error);
+    if (!target->extent)
+        return false;
+    target->description = board_describe(&target->board);
+    *survey = (struct survey){
+        .space_count = target->space_count,
+        .memory_bytes = target->extent->data.count,
+        .machine = target->description,
+    };
+    for (unsigned i = 0; i < target->space_count; i++) {
+        struct space *space = &survey->spaces[i];
+        space->name = space_names[target->spaces[i]];
+        if (!extent_size(target, target->spaces[i], &space->size))
+            return bad_input(error,
+                             "the space %s has more than 2^63 faults; narrow it with faults.window",
+                             space->name);
+    }
+    return true;
+}
+
+static bool stream_classes(const void *context, unsigned space, const struct word_sink *sink,
+                           const struct pulse *pulse)
+{
+    const struct target *target = context;
+    return classes_stream(target, target->spaces[space], sink, pulse);
+}
+
+static struct origin describe_pc(void *context, uint64_t pc)
+{
+    const struct target *target = context;
+    const struct symbol *function = program_function_at(&target->board.program, (uint32_t)pc);
+    return (struct origin){.function = function ? function->name : NULL};
+}
+
+struct engine {
+    const struct target *target;
+    struct sweep *sweep; /* NULL for the plain engine */
+};
+
+static void *create_engine(const void *target, enum engine_kind kind)
+{
+    struct engine *engine = allocate(1, sizeof *engine);
+    *engine = (struct engine){target, kind == ENGINE_FAST ? sweep_create(target) : NULL};
+    return engine;
+}
+
+static void destroy_engine(void *context)
+{
+    struct engine *engine = context;
+    if (engine)
+        sweep_destroy(engine->sweep);
+    free(engine);
+}
+
+static bool run_words(void *context, unsigned space, const struct word *words, size_t count,
+                      struct endings *endings, const struct pulse *pulse)
+{
+    const struct engine *engine = context;
+    enum space_kind kind = engine->target->spaces[space];
+    if (engine->sweep)
+        return sweep_run(engine->sweep, kind, words, count, endings, pulse);
+    for (size_t i = 0; i < count; i++)
+        for (uint32_t bits = words[i].bits; bits; bits &= bits - 1) {
+            unsigned bit = lowest_bit(bits);
+            struct fault fault =
+                fault_at(kind, words[i].cycle, words[i].location, words[i].first_bit + bit);
+            enum ending ending = ENDING_MASKED;
+            if (!plain_run(engine->target, &fault, &ending, pulse))
+                return false;
+            endings_set(&endings[i], bit, ending);
+        }
+    return true;
+}
+
+const struct model cpu_model = {
+    .name = "cpu",
+    .settings = cpu_settings,
+    .load = load,
+    .unload = unload,
+    .run_golden = run_golden,
+    .survey = survey,
+    .stream_classes = stream_classes,
+    .describe_pc = describe_pc,
+    .create_engine = create_engine,
+    .destroy_engine = destroy_engine,
+    .run_words = run_words,
+};

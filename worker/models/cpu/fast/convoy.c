@@ -1,0 +1,176 @@
+#include "worker/models/cpu/fast/convoy.h"
+
+#include <assert.h>
+#include <stdlib.h>
+
+enum { SLAB_VECTORS = 1024, MOST_VECTORS = 1 << 18, MOST_CELLS = 1 << 16 };
+
+static size_t cell_numbers_size(const struct runner *runner)
+{
+    return runner->machine.board->map.arena_size / 4 * sizeof(uint32_t);
+}
+
+struct convoy *convoy_create(struct runner *runner)
+{
+    struct convoy *convoy = allocate_sparse(sizeof *convoy);
+    convoy->runner = runner;
+    convoy->cell_numbers = allocate_sparse(cell_numbers_size(runner));
+    *LIST_ADD(convoy->cells) = (struct cell){0};
+    return convoy;
+}
+
+void convoy_destroy(struct convoy *convoy)
+{
+    if (!convoy)
+        return;
+    for (size_t i = 0; i < convoy->slabs.count; i++)
+        free_sparse(convoy->slabs.items[i], SLAB_VECTORS * sizeof(struct vector));
+    for (unsigned group = 0; group < GROUPS; group++)
+        free(convoy->cells_of[group].items);
+    free(convoy->slabs.items);
+    free(convoy->cells.items);
+    free_sparse(convoy->cell_numbers, cell_numbers_size(convoy->runner));
+    free_sparse(convoy, sizeof *convoy);
+}
+
+void convoy_clear(struct convoy *convoy)
+{
+    assert(!convoy->running.groups && !convoy->corrupt_cells);
+    for (; convoy->cells.count > 1; convoy->cells.count--)
+        convoy->cell_numbers[convoy->cells.items[convoy->cells.count - 1].offset / 4] = 0;
+    for (unsigned group = 0; group * LANES < convoy->size; group++)
+        convoy->cells_of[group].count = 0;
+    convoy->size = 0;
+    convoy->vectors_used = 0;
+    convoy->cells_in_code = false;
+}
+
+static void fill(struct vector *vector, uint32_t value)
+{
+    for (unsigned lane = 0; lane < LANES; lane++)
+        vector->lanes[lane] = value;
+}
+
+struct vector *convoy_open_register(struct convoy *convoy, unsigned number, unsigned group)
+{
+    struct vector *vector = &convoy->registers[number][group];
+    if (!(convoy->corrupt[number] >> group & 1))
+        fill(vector, convoy->runner->machine.hart.x[number]);
+    convoy->corrupt[number] |= (uint64_t)1 << group;
+    return vector;
+}
+
+static struct vector *new_vector(struct convoy *convoy)
+{
+    size_t slab = convoy->vectors_used / SLAB_VECTORS;
+    if (slab == convoy->slabs.count)
+        *LIST_ADD(convoy->slabs) = allocate_sparse(SLAB_VECTORS * sizeof(struct vector));
+    return &convoy->slabs.items[slab][convoy->vectors_used++ % SLAB_VECTORS];
+}
+
+static void new_cell(struct convoy *convoy, uint32_t offset)
+{
+    convoy->cell_numbers[offset / 4] = (uint32_t)convoy->cells.count;
+    *LIST_ADD(convoy->cells) = (struct cell){.offset = offset & ~3U};
+    const struct memory_map *map = &convoy->runner->machine.board->map;
+    for (const struct region *region = map->regions; region < map->regions + map->count; region++)
+        convoy->cells_in_code |=
+            offset - region->offset < region->size && region->access & ACCESS_EXECUTE;
+}
+
+struct vector *convoy_open_cell(struct convoy *convoy, uint32_t offset, unsigned group)
+{
+    if (!convoy->cell_numbers[offset / 4])
+        new_cell(convoy, offset);
+    struct cell *cell = convoy_cell(convoy, offset);
+    if (!cell->vectors[group]) {
+        cell->vectors[group] = new_vector(convoy);
+        *LIST_ADD(convoy->cells_of[group]) = convoy->cell_numbers[offset / 4];
+    }
+    if (!(cell->corrupt >> group & 1))
+        fill(cell->vectors[group], convoy_leader_word(convoy, offset));
+    convoy->corrupt_cells += !cell->corrupt;
+    cell->corrupt |= (uint64_t)1 << group;
+    return cell->vectors[group];
+}
+
+static uint32_t lane_word(const struct convoy *convoy, unsigned group, unsigned lane,
+                          uint32_t offset)
+{
+    const struct cell *cell = convoy_cell(convoy, offset);
+    return cell->corrupt >> group & 1 ? cell->vectors[group]->lanes[lane]
+                                      : convoy_leader_word(convoy, offset);
+}
+
+uint32_t convoy_read_lane(const struct convoy *convoy, unsigned group, unsigned lane,
+                          uint32_t offset, unsigned size)
+{
+    uint64_t words = lane_word(convoy, group, lane, offset);
+    if (offset % 4 + size > 4)
+        words |= (uint64_t)lane_word(convoy, group, lane, offset + 4) << 32;
+    return (uint32_t)(words >> 8 * (offset % 4) & low_bits(8 * size));
+}
+
+void convoy_write_lane(struct convoy *convoy, unsigned group, unsigned lane, uint32_t offset,
+                       unsigned size, uint32_t value)
+{
+    uint64_t mask = low_bits(8 * size) << 8 * (offset % 4),
+             bits = (uint64_t)value << 8 * (offset % 4);
+    for (; mask; mask >>= 32, bits >>= 32, offset = (offset | 3) + 1) {
+        uint32_t old = lane_word(convoy, group, lane, offset);
+        uint32_t word = (uint32_t)((old & ~mask) | (bits & mask));
+        if (word != old)
+            convoy_open_cell(convoy, offset, group)->lanes[lane] = word;
+    }
+}
+
+void convoy_add(struct convoy *convoy, const struct experiment *experiment)
+{
+    unsigned group = convoy->size / LANES, lane = convoy->size % LANES;
+    convoy->experiments[convoy->size++] = experiment;
+    party_add(&convoy->running, group, 1U << lane);
+
+    const struct machine *leader = &convoy->runner->machine;
+    const struct fault *fault = &experiment->fault;
+    if (fault->victim == VICTIM_REGISTER) {
+        convoy_open_register(convoy, fault->location, group)->lanes[lane] =
+            (uint32_t)fault_corrupt(fault, leader->hart.x[fault->location]);
+    } else {
+        uint32_t offset = memory_map_offset(&leader->board->map, fault->location, 1, ACCESS_ANY);
+        convoy_write_lane(convoy, group, lane, offset, 1,
+                          (uint32_t)fault_corrupt(fault, leader->memory.bytes[offset]));
+    }
+}
+
+void convoy_remove(struct convoy *convoy, unsigned group, uint32_t lanes)
+{
+    convoy->running.lanes[group] &= ~lanes;
+    if (convoy->running.lanes[group])
+        return;
+    uint64_t bit = (uint64_t)1 << group;
+    convoy->running.groups &= ~bit;
+    for (unsigned number = 0; number < X_REGISTERS; number++)
+        convoy->corrupt[number] &= ~bit;
+    for (size_t i = 0; i < convoy->cells_of[group].count; i++)
+        convoy_heal_cell(convoy, &convoy->cells.items[convoy->cells_of[group].items[i]], bit);
+}
+
+void convoy_settle(struct convoy *convoy, unsigned group, uint32_t lanes, enum ending ending)
+{
+    for (uint32_t left = lanes; left; left &= left - 1)
+        experiment_settle(convoy->experiments[group * LANES + lowest_bit(left)], ending);
+    convoy_remove(convoy, group, lanes);
+}
+
+bool convoy_is_corrupt(const struct convoy *convoy)
+{
+    uint64_t groups = 0;
+    for (unsigned number = 0; number < X_REGISTERS; number++)
+        groups |= convoy->corrupt[number];
+    return groups || convoy->corrupt_cells;
+}
+
+bool convoy_is_full(const struct convoy *convoy)
+{
+    return convoy->vectors_used > MOST_VECTORS || convoy->cells.count > MOST_CELLS;
+}

@@ -1,0 +1,122 @@
+/* A convoy: up to 2,048 experiments that take the same path through the program as one real
+ * machine, the leader. Each is a lane, and only what differs from the leader is kept: a register
+ * or a word of memory has a vector for each group of 32 lanes in which some lane may differ. */
+#ifndef UPSET_WORKER_MODELS_CPU_FAST_CONVOY_H
+#define UPSET_WORKER_MODELS_CPU_FAST_CONVOY_H
+
+#include "worker/models/cpu/fault.h"
+#include "worker/models/cpu/runner.h"
+
+enum { LANES = 32, GROUPS = 64, CONVOY_SIZE = LANES * GROUPS };
+
+struct experiment {
+    struct fault fault;
+    struct endings *endings;
+    unsigned bit;
+};
+
+/* Lanes that are no longer running hold rubbish. */
+struct vector {
+    _Alignas(64) uint32_t lanes[LANES];
+};
+
+/* An aligned word of memory that some lane has changed. */
+struct cell {
+    uint64_t corrupt; /* the groups whose vector counts */
+    uint32_t offset;
+    struct vector *vectors[GROUPS];
+};
+
+/* Some lanes of a convoy. */
+struct party {
+    uint64_t groups;
+    uint32_t lanes[GROUPS]; /* valid for those groups */
+};
+
+struct convoy {
+    struct vector registers[X_REGISTERS][GROUPS];
+    uint64_t corrupt[X_REGISTERS]; /* the groups whose vector counts */
+
+    struct runner *runner; /* the leader */
+    struct party running;
+    unsigned size; /* lanes given out */
+    const struct experiment *experiments[CONVOY_SIZE];
+
+    uint32_t *cell_numbers; /* for each word of the arena; cell 0 is never corrupt */
+    LIST(struct cell) cells;
+    LIST(uint32_t) cells_of[GROUPS]; /* that have a vector for the group */
+    size_t corrupt_cells;
+    bool cells_in_code; /* some lie in executable memory */
+
+    LIST(struct vector *) slabs;
+    size_t vectors_used;
+};
+
+static inline void experiment_settle(const struct experiment *experiment, enum ending ending)
+{
+    endings_set(experiment->endings, experiment->bit, ending);
+}
+
+static inline bool convoy_carries(const struct fault *fault)
+{
+    return fault->victim == VICTIM_REGISTER || fault->victim == VICTIM_BYTE;
+}
+
+static inline void party_add(struct party *party, unsigned group, uint32_t lanes)
+{
+    if (!lanes)
+        return;
+    party->lanes[group] = party->groups >> group & 1 ? party->lanes[group] | lanes : lanes;
+    party->groups |= (uint64_t)1 << group;
+}
+
+/* An empty convoy. The runner outlives it. */
+struct convoy *convoy_create(struct runner *runner);
+void convoy_destroy(struct convoy *convoy);
+
+/* Makes it empty again, once no lane is running. */
+void convoy_clear(struct convoy *convoy);
+
+/* Adds a lane that differs from the leader by the experiment's fault. */
+void convoy_add(struct convoy *convoy, const struct experiment *experiment);
+
+/* Takes lanes out. Whoever calls this settles their experiments. */
+void convoy_remove(struct convoy *convoy, unsigned group, uint32_t lanes);
+
+/* Settles the lanes' experiments, and takes them out. */
+void convoy_settle(struct convoy *convoy, unsigned group, uint32_t lanes, enum ending ending);
+
+bool convoy_is_corrupt(const struct convoy *convoy);
+
+/* Whether it has grown so large that its lanes should go on alone. */
+bool convoy_is_full(const struct convoy *convoy);
+
+static inline struct cell *convoy_cell(const struct convoy *convoy, uint32_t offset)
+{
+    return &convoy->cells.items[convoy->cell_numbers[offset / 4]];
+}
+
+static inline uint32_t convoy_leader_word(const struct convoy *convoy, uint32_t offset)
+{
+    return (uint32_t)load_le(convoy->runner->machine.memory.bytes + (offset & ~3U), 4);
+}
+
+/* These return a vector that counts; a new one has the leader's value in every lane. Pointers to
+ * cells go stale. */
+struct vector *convoy_open_register(struct convoy *convoy, unsigned number, unsigned group);
+struct vector *convoy_open_cell(struct convoy *convoy, uint32_t offset, unsigned group);
+
+/* Says that these groups are like the leader in this cell. */
+static inline void convoy_heal_cell(struct convoy *convoy, struct cell *cell, uint64_t groups)
+{
+    convoy->corrupt_cells -= cell->corrupt && !(cell->corrupt & ~groups);
+    cell->corrupt &= ~groups;
+}
+
+/* One lane's view of up to four bytes of memory, of any alignment. */
+uint32_t convoy_read_lane(const struct convoy *convoy, unsigned group, unsigned lane,
+                          uint32_t offset, unsigned size);
+void convoy_write_lane(struct convoy *convoy, unsigned group, unsigned lane, uint32_t offset,
+                       unsigned size, uint32_t value);
+
+#endif

@@ -1,0 +1,122 @@
+#include "worker/models/cpu/fast/journey.h"
+
+#include "worker/models/cpu/fast/lanes.h"
+#include "worker/models/cpu/fast/rehearsal.h"
+
+enum {
+    LEG = 1024,        /* cycles between looks at whether going on together pays */
+    WORK_A_CYCLE = 16, /* of a convoy, in cycles of a lone machine */
+    FEWEST_LANES = 3,  /* that are worth a convoy for longer than a leg */
+};
+
+static lanes_function *widest_lanes(void)
+{
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") &&
+        __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq"))
+        return lanes_avx512;
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2"))
+        return lanes_avx2;
+#endif
+    return lanes_portable;
+}
+
+/* Gives the leader the state of one lane. */
+static void become(const struct convoy *convoy, unsigned group, unsigned lane)
+{
+    struct machine *machine = &convoy->runner->machine;
+    for (unsigned number = 1; number < X_REGISTERS; number++)
+        if (convoy->corrupt[number] >> group & 1)
+            machine->hart.x[number] = convoy->registers[number][group].lanes[lane];
+    for (size_t i = 0; i < convoy->cells_of[group].count; i++) {
+        const struct cell *cell = &convoy->cells.items[convoy->cells_of[group].items[i]];
+        if (cell->corrupt >> group & 1 &&
+            cell->vectors[group]->lanes[lane] != convoy_leader_word(convoy, cell->offset))
+            memory_put(&machine->memory, cell->offset, 4, cell->vectors[group]->lanes[lane]);
+    }
+}
+
+/* Runs each of these lanes to its end, alone. */
+static void let_go(struct convoy *convoy, const struct party *party)
+{
+    for (uint64_t groups = party->groups; groups; groups &= groups - 1) {
+        unsigned group = lowest_bit(groups);
+        for (uint32_t lanes = party->lanes[group]; lanes; lanes &= lanes - 1) {
+            struct hart snapshot;
+            runner_save(convoy->runner, &snapshot);
+            become(convoy, group, lowest_bit(lanes));
+            experiment_settle(convoy->experiments[group * LANES + lowest_bit(lanes)],
+                              runner_conclude(convoy->runner));
+            runner_restore(convoy->runner, &snapshot);
+        }
+        convoy_remove(convoy, group, party->lanes[group]);
+    }
+}
+
+static void settle_all(struct convoy *convoy, enum ending ending)
+{
+    while (convoy->running.groups) {
+        unsigned group = lowest_bit(convoy->running.groups);
+        convoy_settle(convoy, group, convoy->running.lanes[group], ending);
+    }
+}
+
+static unsigned party_size(const struct party *party)
+{
+    unsigned size = 0;
+    for (uint64_t groups = party->groups; groups; groups &= groups - 1)
+        size += count_bits(party->lanes[lowest_bit(groups)]);
+    return size;
+}
+
+static void travel(struct convoy *convoy, uint64_t until)
+{
+    lanes_function *run_lanes = widest_lanes();
+    const struct hart *hart = &convoy->runner->machine.hart;
+    while (hart->cycle < until && hart->stop == RUNNING && convoy->running.groups) {
+        struct party leaving;
+        leaving.groups = 0;
+        struct entry *entry = code_at(&convoy->runner->code, hart->pc);
+        uint64_t start = hart->cycle;
+        if (entry->shortcut != SHORTCUT_NEVER)
+            run_lanes(convoy, until, &leaving);
+        bool blocked = hart->cycle == start && !leaving.groups;
+        if (blocked)
+            rehearsal_try(convoy, &leaving);
+        let_go(convoy, &leaving);
+        if (blocked)
+            rehearsal_perform(convoy);
+    }
+}
+
+void journey_run(struct convoy *convoy, const struct experiment *experiments, size_t count)
+{
+    struct runner *runner = convoy->runner;
+    const struct hart *hart = &runner->machine.hart;
+    struct hart snapshot;
+    runner_save(runner, &snapshot);
+    for (size_t next = 0; hart->stop == RUNNING && !runner->abandoned;) {
+        while (next < count && experiments[next].fault.cycle == hart->cycle)
+            convoy_add(convoy, &experiments[next++]);
+        uint64_t start = hart->cycle,
+                 until = next < count ? experiments[next].fault.cycle : UINT64_MAX;
+        if (convoy_is_corrupt(convoy)) {
+            travel(convoy, until < start + LEG ? until : start + LEG);
+            runner_count_work(runner, (hart->cycle - start) * WORK_A_CYCLE);
+            bool few = hart->cycle == start + LEG && party_size(&convoy->running) < FEWEST_LANES;
+            if (hart->stop == RUNNING && (few || convoy_is_full(convoy))) {
+                struct party everyone = convoy->running;
+                let_go(convoy, &everyone);
+            }
+        } else {
+            settle_all(convoy, ENDING_MASKED);
+            convoy_clear(convoy);
+            if (next == count)
+                break;
+            runner_advance(runner, until);
+        }
+    }
+    settle_all(convoy, ENDING_MASKED);
+    convoy_clear(convoy);
+    runner_restore(runner, &snapshot);
+}

@@ -1,0 +1,359 @@
+#include "worker/models/cpu/fast/lanes.h"
+
+#if defined __AVX2__
+#include <immintrin.h>
+#endif
+
+#define INLINE static inline __attribute__((always_inline))
+#define FOR_EACH_BIT(index, set)                                   \
+    for (uint64_t left_##index = (set), index;                     \
+         left_##index && (index = lowest_bit(left_##index), true); \
+         left_##index &= left_##index - 1)
+
+/* The compiler vectorises the loops over lanes. Only turning a vector into a mask needs help. */
+#if defined __AVX512F__
+#define THIS_VARIANT lanes_avx512
+INLINE uint32_t unlike(const struct vector *vector, uint32_t value)
+{
+    __m512i wanted = _mm512_set1_epi32((int)value);
+    return _mm512_cmpneq_epi32_mask(_mm512_load_si512(vector->lanes), wanted) |
+           (uint32_t)_mm512_cmpneq_epi32_mask(_mm512_load_si512(vector->lanes + 16), wanted) << 16;
+}
+#elif defined __AVX2__
+#define THIS_VARIANT lanes_avx2
+INLINE uint32_t unlike(const struct vector *vector, uint32_t value)
+{
+    uint32_t equal = 0;
+    for (unsigned lane = 0; lane < LANES; lane += 8) {
+        __m256i part =
+            _mm256_cmpeq_epi32(_mm256_load_si256((const __m256i *)(vector->lanes + lane)),
+                               _mm256_set1_epi32((int)value));
+        equal |= (uint32_t)_mm256_movemask_ps(_mm256_castsi256_ps(part)) << lane;
+    }
+    return ~equal;
+}
+#else
+#define THIS_VARIANT lanes_portable
+INLINE uint32_t unlike(const struct vector *vector, uint32_t value)
+{
+    static const struct vector bit_of = {{
+        1U << 0,  1U << 1,  1U << 2,  1U << 3,  1U << 4,  1U << 5,  1U << 6,  1U << 7,
+        1U << 8,  1U << 9,  1U << 10, 1U << 11, 1U << 12, 1U << 13, 1U << 14, 1U << 15,
+        1U << 16, 1U << 17, 1U << 18, 1U << 19, 1U << 20, 1U << 21, 1U << 22, 1U << 23,
+        1U << 24, 1U << 25, 1U << 26, 1U << 27, 1U << 28, 1U << 29, 1U << 30, 1U << 31,
+    }};
+    uint32_t mask = 0;
+    for (unsigned lane = 0; lane < LANES; lane++)
+        mask |= bit_of.lanes[lane] & -(uint32_t)(vector->lanes[lane] != value);
+    return mask;
+}
+#endif
+
+INLINE void fill(struct vector *vector, uint32_t value)
+{
+    for (unsigned lane = 0; lane < LANES; lane++)
+        vector->lanes[lane] = value;
+}
+
+/* A register as a group sees it. `common` has the leader's value in every lane. */
+INLINE const struct vector *operand(const struct convoy *convoy, unsigned number, uint64_t group,
+                                    const struct vector *common)
+{
+    return convoy->corrupt[number] >> group & 1 ? &convoy->registers[number][group] : common;
+}
+
+/* The group's bit if one of its running lanes is unlike the leader. */
+INLINE uint64_t still_corrupt(const struct convoy *convoy, uint64_t group,
+                              const struct vector *vector, uint32_t leader)
+{
+    return (uint64_t)((unlike(vector, leader) & convoy->running.lanes[group]) != 0) << group;
+}
+
+INLINE void compute(struct convoy *convoy, uint32_t *x, const struct instruction *instruction,
+                    enum format format, uint32_t meaning(uint32_t, uint32_t))
+{
+    uint32_t a = x[instruction->rs1], b = second_operand(instruction, format, x),
+             result = meaning(a, b);
+    uint64_t groups = convoy->corrupt[instruction->rs1] | convoy->corrupt[instruction->rs2],
+             corrupt = 0;
+    if (groups) {
+        struct vector common_a, common_b, results;
+        fill(&common_a, a);
+        fill(&common_b, b);
+        FOR_EACH_BIT(group, groups)
+        {
+            const struct vector *as = operand(convoy, instruction->rs1, group, &common_a);
+            const struct vector *bs = operand(convoy, instruction->rs2, group, &common_b);
+            for (unsigned lane = 0; lane < LANES; lane++)
+                results.lanes[lane] =
+                    meaning(as->lanes[lane], format == FORMAT_REGISTER ? bs->lanes[lane] : b);
+            corrupt |= still_corrupt(convoy, group, &results, result);
+            convoy->registers[instruction->rd][group] = results;
+        }
+    }
+    convoy->corrupt[instruction->rd] = corrupt;
+    x[instruction->rd] = result;
+}
+
+/* Returns whether the leader takes the branch. */
+INLINE bool branch(struct convoy *convoy, const uint32_t *x, const struct instruction *instruction,
+                   bool meaning(uint32_t, uint32_t), struct party *leaving)
+{
+    bool taken = meaning(x[instruction->rs1], x[instruction->rs2]);
+    uint64_t groups = convoy->corrupt[instruction->rs1] | convoy->corrupt[instruction->rs2];
+    if (groups) {
+        struct vector common_a, common_b, decisions;
+        fill(&common_a, x[instruction->rs1]);
+        fill(&common_b, x[instruction->rs2]);
+        FOR_EACH_BIT(group, groups)
+        {
+            const struct vector *as = operand(convoy, instruction->rs1, group, &common_a);
+            const struct vector *bs = operand(convoy, instruction->rs2, group, &common_b);
+            for (unsigned lane = 0; lane < LANES; lane++)
+                decisions.lanes[lane] = meaning(as->lanes[lane], bs->lanes[lane]);
+            party_add(leaving, (unsigned)group,
+                      unlike(&decisions, taken) & convoy->running.lanes[group]);
+        }
+    }
+    return taken;
+}
+
+/* The running lanes of a group that are unlike the leader in a register. */
+INLINE uint32_t astray(const struct convoy *convoy, unsigned number, uint64_t group)
+{
+    if (!(convoy->corrupt[number] >> group & 1))
+        return 0;
+    return unlike(&convoy->registers[number][group], convoy->runner->machine.hart.x[number]) &
+           convoy->running.lanes[group];
+}
+
+static uint32_t lane_offset(const struct convoy *convoy, const struct instruction *instruction,
+                            uint64_t group, uint64_t lane, unsigned size, unsigned access)
+{
+    uint32_t address =
+        convoy->registers[instruction->rs1][group].lanes[lane] + instruction->immediate;
+    return memory_map_offset(&convoy->runner->machine.board->map, address, size, access);
+}
+
+/* Of the lanes with an address of their own, keeps those that access plain memory. */
+static void screen_addresses(struct convoy *convoy, const struct instruction *instruction,
+                             unsigned size, unsigned access, struct party *leaving)
+{
+    const struct board *board = convoy->runner->machine.board;
+    FOR_EACH_BIT(group, convoy->corrupt[instruction->rs1])
+    {
+        uint32_t crashed = 0;
+        FOR_EACH_BIT(lane, astray(convoy, instruction->rs1, group))
+        {
+            uint32_t address =
+                convoy->registers[instruction->rs1][group].lanes[lane] + instruction->immediate;
+            bool device = board_device_at(board, address) != DEVICE_COUNT;
+            if (!device && memory_map_region(&board->map, address, size, access))
+                continue;
+            if (device || memory_map_allows(&board->map, address, size, access))
+                party_add(leaving, (unsigned)group, 1U << lane);
+            else
+                crashed |= 1U << lane;
+        }
+        if (crashed)
+            convoy_settle(convoy, (unsigned)group, crashed,
+                          access == ACCESS_READ ? CRASH_BAD_LOAD : CRASH_BAD_STORE);
+    }
+}
+
+INLINE uint32_t extend(uint32_t value, unsigned size, bool is_signed)
+{
+    return is_signed ? sign_extend(value, 8 * size) : value & (uint32_t)low_bits(8 * size);
+}
+
+/* The leader's offset for a load or store within one word, if all lanes can follow; or NOWHERE. */
+INLINE uint32_t locate(struct convoy *convoy, struct entry *entry, unsigned size, unsigned access,
+                       struct party *leaving)
+{
+    const struct code *code = &convoy->runner->code;
+    const struct instruction *instruction = &entry->instruction;
+    uint32_t address = convoy->runner->machine.hart.x[instruction->rs1] + instruction->immediate;
+    uint32_t offset =
+        code_locate(code, access == ACCESS_READ ? code->readable : code->writable, entry, address);
+    if (offset == NOWHERE || offset % 4 + size > 4)
+        return NOWHERE;
+    if (convoy->corrupt[instruction->rs1])
+        screen_addresses(convoy, instruction, size, access, leaving);
+    return leaving->groups ? NOWHERE : offset;
+}
+
+INLINE bool load(struct convoy *convoy, uint32_t *x, struct entry *entry, unsigned size,
+                 bool is_signed, struct party *leaving)
+{
+    const struct instruction *instruction = &entry->instruction;
+    uint32_t offset = locate(convoy, entry, size, ACCESS_READ, leaving);
+    if (offset == NOWHERE)
+        return false;
+    unsigned shift = 8 * (offset % 4);
+    uint32_t result = extend(convoy_leader_word(convoy, offset) >> shift, size, is_signed);
+    const struct cell *cell = convoy_cell(convoy, offset);
+    uint64_t corrupt = 0;
+    FOR_EACH_BIT(group, cell->corrupt | convoy->corrupt[instruction->rs1])
+    {
+        struct vector results;
+        if (cell->corrupt >> group & 1)
+            for (unsigned lane = 0; lane < LANES; lane++)
+                results.lanes[lane] =
+                    extend(cell->vectors[group]->lanes[lane] >> shift, size, is_signed);
+        else
+            fill(&results, result);
+        FOR_EACH_BIT(lane, astray(convoy, instruction->rs1, group))
+        {
+            uint32_t own = lane_offset(convoy, instruction, group, lane, size, ACCESS_READ);
+            results.lanes[lane] =
+                extend(convoy_read_lane(convoy, (unsigned)group, (unsigned)lane, own, size), size,
+                       is_signed);
+        }
+        corrupt |= still_corrupt(convoy, group, &results, result);
+        convoy->registers[instruction->rd][group] = results;
+    }
+    convoy->corrupt[instruction->rd] = corrupt;
+    x[instruction->rd] = result;
+    return true;
+}
+
+/* Updates the cell that the leader is about to store to. Lanes that store elsewhere keep it. */
+static void store_with_leader(struct convoy *convoy, const struct instruction *instruction,
+                              uint32_t offset, unsigned size, uint64_t groups)
+{
+    unsigned shift = 8 * (offset % 4);
+    uint32_t mask = (uint32_t)low_bits(8 * size) << shift,
+             value = convoy->runner->machine.hart.x[instruction->rs2];
+    uint32_t old = convoy_leader_word(convoy, offset),
+             new = (old & ~mask) | (value << shift & mask);
+    struct vector common_value, common_old, words;
+    fill(&common_value, value);
+    fill(&common_old, old);
+    FOR_EACH_BIT(group, groups)
+    {
+        struct cell *cell = convoy_cell(convoy, offset);
+        const struct vector *olds = cell->corrupt >> group & 1 ? cell->vectors[group] : &common_old;
+        const struct vector *values = operand(convoy, instruction->rs2, group, &common_value);
+        for (unsigned lane = 0; lane < LANES; lane++)
+            words.lanes[lane] = (olds->lanes[lane] & ~mask) | (values->lanes[lane] << shift & mask);
+        FOR_EACH_BIT(lane, astray(convoy, instruction->rs1, group))
+        words.lanes[lane] = olds->lanes[lane];
+        if (still_corrupt(convoy, group, &words, new))
+            *convoy_open_cell(convoy, offset, (unsigned)group) = words;
+        else
+            convoy_heal_cell(convoy, cell, (uint64_t)1 << group);
+    }
+}
+
+static void store_astray(struct convoy *convoy, const struct instruction *instruction,
+                         unsigned size)
+{
+    FOR_EACH_BIT(group, convoy->corrupt[instruction->rs1])
+    {
+        bool own_values = convoy->corrupt[instruction->rs2] >> group & 1;
+        FOR_EACH_BIT(lane, astray(convoy, instruction->rs1, group))
+        {
+            uint32_t value = own_values ? convoy->registers[instruction->rs2][group].lanes[lane]
+                                        : convoy->runner->machine.hart.x[instruction->rs2];
+            convoy_write_lane(convoy, (unsigned)group, (unsigned)lane,
+                              lane_offset(convoy, instruction, group, lane, size, ACCESS_WRITE),
+                              size, value);
+        }
+    }
+}
+
+INLINE bool store(struct convoy *convoy, const uint32_t *x, struct entry *entry, unsigned size,
+                  struct party *leaving)
+{
+    const struct instruction *instruction = &entry->instruction;
+    uint32_t offset = locate(convoy, entry, size, ACCESS_WRITE, leaving);
+    if (offset == NOWHERE)
+        return false;
+    uint64_t groups = convoy_cell(convoy, offset)->corrupt | convoy->corrupt[instruction->rs1] |
+                      convoy->corrupt[instruction->rs2];
+    if (groups)
+        store_with_leader(convoy, instruction, offset, size, groups);
+    struct memory *memory = &convoy->runner->machine.memory;
+    if (memory_is_open(memory, offset, size))
+        store_le(memory->bytes + offset, size, x[instruction->rs2]);
+    else
+        memory_put(memory, offset, size, x[instruction->rs2]);
+    if (convoy->corrupt[instruction->rs1])
+        store_astray(convoy, instruction, size);
+    return true;
+}
+
+/* Whether a lane may see another instruction in this entry than the leader does. */
+INLINE bool is_disputed(const struct convoy *convoy, const struct entry *entry)
+{
+    uint32_t offset = 2 * (uint32_t)(entry - convoy->runner->code.entries);
+    return convoy_cell(convoy, offset)->corrupt |
+           convoy_cell(convoy, offset + entry->instruction.length - 1)->corrupt;
+}
+
+void THIS_VARIANT(struct convoy *convoy, uint64_t until, struct party *leaving)
+{
+    struct code *code = &convoy->runner->code;
+    const struct board *board = code->machine->board;
+    struct hart *hart = &code->machine->hart;
+    const struct region *region = memory_map_region(&board->map, hart->pc, 2, ACCESS_EXECUTE);
+    if (!region || hart->pc & board->pc_alignment)
+        return;
+
+    uint32_t *x = hart->x, to_address = region->start - region->offset;
+    struct entry *entry = &code->entries[(hart->pc - to_address) / 2];
+    uint64_t cycle = hart->cycle;
+    for (; cycle < until && !(convoy->cells_in_code && is_disputed(convoy, entry)); cycle++) {
+        const struct instruction *instruction = &entry->instruction;
+        struct entry *next = entry + instruction->length / 2;
+        uint32_t target = 0;
+        switch (entry->shortcut) {
+#define COMPUTE(id, mnemonic, extension, match, mask, format, meaning)  \
+    case OP_##id:                                                       \
+        compute(convoy, x, instruction, FORMAT_##format, compute_##id); \
+        break;
+#define BRANCH(id, ...)                                            \
+    case OP_##id:                                                  \
+        if (branch(convoy, x, instruction, branch_##id, leaving))  \
+            next = entry + ((int32_t)instruction->immediate >> 1); \
+        if (leaving->groups)                                       \
+            goto stop;                                             \
+        break;
+#define LOAD(id, mnemonic, extension, match, mask, format, type)                \
+    case OP_##id:                                                               \
+        if (!load(convoy, x, entry, sizeof(type), (type)-1 < (type)1, leaving)) \
+            goto stop;                                                          \
+        break;
+#define STORE(id, mnemonic, extension, match, mask, format, type) \
+    case OP_##id:                                                 \
+        if (!store(convoy, x, entry, sizeof(type), leaving))      \
+            goto stop;                                            \
+        break;
+#include "worker/models/riscv/instructions.def"
+        case OP_JAL:
+        case OP_JALR:
+            target = instruction->immediate +
+                     (instruction->op == OP_JAL ? 2 * (uint32_t)(entry - code->entries) + to_address
+                                                : x[instruction->rs1]);
+            target &= ~1U;
+            FOR_EACH_BIT(group, convoy->corrupt[instruction->rs1])
+            party_add(leaving, (unsigned)group, astray(convoy, instruction->rs1, group));
+            if (leaving->groups || target - region->start >= region->size ||
+                target & board->pc_alignment)
+                goto stop;
+            x[instruction->rd] = 2 * (uint32_t)(next - code->entries) + to_address;
+            x[0] = 0;
+            convoy->corrupt[instruction->rd] = 0;
+            next = &code->entries[(target - to_address) / 2];
+            break;
+        case SHORTCUT_NOTHING:
+            break;
+        default:
+            goto stop;
+        }
+        entry = next;
+    }
+stop:
+    hart->pc = 2 * (uint32_t)(entry - code->entries) + to_address;
+    hart->cycle = cycle;
+}

@@ -1,0 +1,10 @@
+/* Host calls in the style of Linux. They reach the run's own input and output, never the host. */
+#ifndef UPSET_WORKER_MODELS_CPU_HOST_H
+#define UPSET_WORKER_MODELS_CPU_HOST_H
+
+#include "worker/models/cpu/machine.h"
+
+/* Performs the call that the registers describe. A bad one crashes the machine. */
+void host_call(struct machine *machine);
+
+#endif

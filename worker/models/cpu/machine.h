@@ -1,0 +1,103 @@
+/* A machine: the state of one run on a board, and the step that defines what every instruction
+ * does. The fast engine's shortcuts all fall back on this step, and must agree with it. */
+#ifndef UPSET_WORKER_MODELS_CPU_MACHINE_H
+#define UPSET_WORKER_MODELS_CPU_MACHINE_H
+
+#include "common/outcome.h"
+#include "worker/models/cpu/board.h"
+#include "worker/models/model.h"
+#include "worker/models/riscv/instruction.h"
+
+enum stop { RUNNING, STOP_EXIT, STOP_CRASH, STOP_HANG, STOP_DETECTED, STOP_OUTPUT_LIMIT };
+
+/* All state but memory. A copy of it is a snapshot. */
+struct hart {
+    uint32_t x[X_REGISTERS];
+    uint32_t pc;
+    uint64_t cycle; /* instructions so far */
+
+    enum stop stop;
+    enum ending cause;   /* STOP_CRASH */
+    uint32_t culprit;    /* STOP_CRASH: the address or the number of the host call */
+    uint8_t exit_status; /* STOP_EXIT */
+    bool corrected;
+
+    uint8_t uart_line_control;
+    bool output_differs;
+    uint64_t written[OUTPUT_STREAMS];
+};
+
+/* What the golden run did, as far as experiments are judged by it. */
+struct conduct {
+    uint64_t cycles;
+    uint8_t exit_status;
+    struct buffer output[OUTPUT_STREAMS];
+};
+
+/* Told of every access to memory but fetches, and of the accesses to registers that are not an
+ * instruction's operands. An instruction's reads come before its writes. */
+struct observer {
+    void (*on_memory)(void *context, uint32_t address, uint32_t size, bool write);
+    void (*on_register)(void *context, unsigned number, bool write);
+    void *context;
+};
+
+struct machine {
+    struct hart hart;
+    struct memory memory;
+    const struct board *board;
+    const struct conduct *golden; /* to compare with; NULL in the golden run itself */
+    struct conduct *record;       /* to fill in; NULL in every other run */
+    const struct observer *observer;
+};
+
+/* The machine at reset. The caller then sets `golden` or `record`. */
+void machine_init(struct machine *machine, const struct board *board);
+void machine_finish(struct machine *machine);
+
+/* Decodes what is at pc. If that cannot be fetched, the operation is OP_NONE. */
+struct instruction machine_fetch(const struct machine *machine, uint32_t pc);
+
+/* Spends one cycle on the instruction at pc, which has these marks. Returns whether it completed,
+ * and so wrote its destination register. */
+bool machine_execute(struct machine *machine, const struct instruction *instruction,
+                     unsigned marks);
+
+/* Fetches and executes. */
+bool machine_step(struct machine *machine);
+
+/* Stops a machine that has used up its cycles. */
+void machine_expire(struct machine *machine);
+
+/* Judges a stopped machine. */
+enum ending machine_ending(const struct machine *machine);
+
+static inline void machine_crash(struct machine *machine, enum ending cause, uint32_t culprit)
+{
+    machine->hart.stop = STOP_CRASH;
+    machine->hart.cause = cause;
+    machine->hart.culprit = culprit;
+}
+
+static inline void machine_note_memory(const struct machine *machine, uint32_t address,
+                                       uint32_t size, bool write)
+{
+    if (machine->observer)
+        machine->observer->on_memory(machine->observer->context, address, size, write);
+}
+
+static inline uint32_t machine_get_register(const struct machine *machine, unsigned number)
+{
+    if (machine->observer)
+        machine->observer->on_register(machine->observer->context, number, false);
+    return machine->hart.x[number];
+}
+
+static inline void machine_set_register(struct machine *machine, unsigned number, uint32_t value)
+{
+    if (machine->observer)
+        machine->observer->on_register(machine->observer->context, number, true);
+    machine->hart.x[number] = value;
+}
+
+#endif

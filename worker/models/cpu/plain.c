@@ -1,0 +1,24 @@
+#include "worker/models/cpu/plain.h"
+
+enum { CYCLES_A_BEAT = 1 << 18 };
+
+bool plain_run(const struct target *target, const struct fault *fault, enum ending *ending,
+               const struct pulse *pulse)
+{
+    struct machine machine;
+    target_start(target, &machine);
+    const struct hart *hart = &machine.hart;
+    while (hart->stop == RUNNING && (hart->cycle % CYCLES_A_BEAT || pulse_beat(pulse))) {
+        if (hart->cycle == fault->cycle)
+            fault_strike(fault, &machine);
+        if (hart->cycle < target->cycle_limit)
+            machine_step(&machine);
+        else
+            machine_expire(&machine);
+    }
+    bool ended = hart->stop != RUNNING;
+    if (ended)
+        *ending = machine_ending(&machine);
+    machine_finish(&machine);
+    return ended;
+}

@@ -1,0 +1,46 @@
+#include "worker/models/cpu/settings.h"
+
+#include "worker/models/cpu/fault.h"
+
+static const struct setting region[] = {
+    {"start", SETTING_INTEGER, .required = true, .maximum = UINT32_MAX},
+    {"size", SETTING_INTEGER, .required = true, .minimum = 1, .maximum = MEMORY_LIMIT},
+    {"access", SETTING_CHOICE, .fallback = "rwx", .choices = access_names},
+    {0},
+};
+
+static const struct setting machine[] = {
+    {"isa", .type = SETTING_TEXT},
+    {"memory", SETTING_SECTION, .list = true, .members = region},
+    {"uart", SETTING_INTEGER, .maximum = UINT32_MAX - UART_SIZE},
+    {"max_cycles", SETTING_INTEGER, .fallback = "4e9", .minimum = 1, .maximum = 1e12},
+    {0},
+};
+
+static const struct setting window[] = {
+    {"from", .type = SETTING_TEXT},
+    {"to", .type = SETTING_TEXT},
+    {0},
+};
+
+static const struct setting faults[] = {
+    {"spaces", SETTING_CHOICE, .list = true, .fallback = "[registers, memory]",
+     .choices = space_names},
+    {"window", SETTING_SECTION, .members = window},
+    {0},
+};
+
+static const struct setting outcomes[] = {
+    {"hang_after", SETTING_NUMBER, .fallback = "3", .minimum = 1, .maximum = 1e6},
+    {"detected", SETTING_TEXT, .list = true},
+    {"corrected", SETTING_TEXT, .list = true},
+    {0},
+};
+
+const struct setting cpu_settings[] = {
+    {"program", SETTING_FILE, .required = true},
+    {"machine", SETTING_SECTION, .members = machine},
+    {"faults", SETTING_SECTION, .members = faults},
+    {"outcomes", SETTING_SECTION, .members = outcomes},
+    {0},
+};

@@ -1,0 +1,54 @@
+# One build of the lanes for each vector width. The engine picks one at run time.
+vector_widths = {'portable': []}
+if host_machine.cpu_family() == 'x86_64'
+  vector_widths += {
+    'avx2': ['-mavx2', '-mbmi2'],
+    'avx512': ['-mavx512f', '-mavx512vl', '-mavx512bw', '-mavx512dq', '-mbmi2'],
+  }
+endif
+lanes = []
+foreach width, flags : vector_widths
+  lanes += static_library(
+    'lanes-' + width,
+    'cpu/fast/lanes.c',
+    c_args: flags,
+    override_options: get_option('optimization') == '2' ? ['optimization=3'] : [],
+    dependencies: common,
+  )
+endforeach
+
+model_dependencies = [common, dependency('libelf')]
+models = declare_dependency(
+  dependencies: model_dependencies,
+  link_with: static_library(
+    'models',
+    'cpu/board.c',
+    'cpu/classes.c',
+    'cpu/code.c',
+    'cpu/cpu.c',
+    'cpu/devices.c',
+    'cpu/extent.c',
+    'cpu/fast/convoy.c',
+    'cpu/fast/journey.c',
+    'cpu/fast/rehearsal.c',
+    'cpu/fast/sweep.c',
+    'cpu/fault.c',
+    'cpu/golden.c',
+    'cpu/host.c',
+    'cpu/interpreter.c',
+    'cpu/layout.c',
+    'cpu/machine.c',
+    'cpu/output.c',
+    'cpu/plain.c',
+    'cpu/runner.c',
+    'cpu/scope.c',
+    'cpu/settings.c',
+    'model.c',
+    'riscv/decode.c',
+    'riscv/isa.c',
+    'riscv/memory.c',
+    'riscv/program.c',
+    link_whole: lanes,
+    dependencies: model_dependencies,
+  ),
+)

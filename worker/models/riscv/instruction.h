@@ -1,0 +1,81 @@
+/* Decoded instructions, and their meanings as functions. All of it comes from instructions.def. */
+#ifndef UPSET_WORKER_MODELS_RISCV_INSTRUCTION_H
+#define UPSET_WORKER_MODELS_RISCV_INSTRUCTION_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum op {
+    OP_NONE, /* no decoding gives this, so zeroed memory can mean "not decoded yet" */
+    OP_ILLEGAL,
+#define ROW(id, ...) OP_##id,
+#include "worker/models/riscv/instructions.def"
+    OP_COUNT,
+};
+
+enum format {
+    FORMAT_BARE,
+    FORMAT_REGISTER,  /* rd, rs1, rs2 */
+    FORMAT_IMMEDIATE, /* rd, rs1, immediate */
+    FORMAT_SHIFT,     /* rd, rs1, amount */
+    FORMAT_UPPER,     /* rd, immediate << 12 */
+    FORMAT_UPPER_PC,  /* the same; the decoder adds pc */
+    FORMAT_OFFSET,    /* rd, immediate(rs1) */
+    FORMAT_STORE_X,   /* rs2, immediate(rs1) */
+    FORMAT_COMPARE,   /* rs1, rs2, pc + immediate */
+    FORMAT_JUMP,      /* rd, pc + immediate */
+    FORMAT_COUNT,
+};
+
+enum { REG_RA = 1, REG_SP = 2, REG_A0 = 10, REG_A1, REG_A2, REG_A7 = 17, X_REGISTERS = 32 };
+
+/* An operand that the format lacks is register 0, so these say what is read and written. */
+struct instruction {
+    uint8_t op, rd, rs1, rs2;
+    uint32_t immediate;
+    uint8_t length;
+};
+
+struct encoding {
+    const char *mnemonic;
+    unsigned extension;
+    uint32_t match, mask;
+    enum format format;
+};
+
+extern const struct encoding encodings[OP_COUNT];
+
+struct instruction instruction_decode(uint32_t bits, uint32_t pc, unsigned isa);
+
+#define COMPUTE(id, mnemonic, extension, match, mask, format, meaning) \
+    static inline uint32_t compute_##id(uint32_t a, uint32_t b)        \
+    {                                                                  \
+        (void)a;                                                       \
+        return (uint32_t)(meaning);                                    \
+    }
+#define BRANCH(id, mnemonic, extension, match, mask, format, taken) \
+    static inline bool branch_##id(uint32_t a, uint32_t b)          \
+    {                                                               \
+        return taken;                                               \
+    }
+#include "worker/models/riscv/instructions.def"
+
+/* The `b` of a COMPUTE row. */
+static inline uint32_t second_operand(const struct instruction *instruction, enum format format,
+                                      const uint32_t *x)
+{
+    return format == FORMAT_REGISTER ? x[instruction->rs2] : instruction->immediate;
+}
+
+static inline uint32_t sign_extend(uint32_t value, unsigned width)
+{
+    return (uint32_t)((int32_t)(value << (32 - width)) >> (32 - width));
+}
+
+/* Bits `high` down to `low`. */
+static inline uint32_t bit_field(uint32_t bits, unsigned high, unsigned low)
+{
+    return bits >> low & UINT32_MAX >> (31 - high + low);
+}
+
+#endif

@@ -1,0 +1,18 @@
+/* Which RV32 a machine is: a set of extensions, and its name. */
+#ifndef UPSET_WORKER_MODELS_RISCV_ISA_H
+#define UPSET_WORKER_MODELS_RISCV_ISA_H
+
+#include "common/error.h"
+#include "common/text.h"
+
+/* The letters have their bits from the misa register. */
+enum extension {
+    EXTENSION_I = 1 << ('i' - 'a'), /* the base instructions, in every set */
+    EXTENSION_M = 1 << ('m' - 'a'),
+};
+
+/* Reads a name such as rv32im, with or without version numbers. */
+bool isa_parse(const char *name, unsigned *isa, struct error *error);
+struct short_text isa_name(unsigned isa);
+
+#endif
