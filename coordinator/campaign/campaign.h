@@ -1,0 +1,20 @@
+/* From a campaign file, or a bare program, to a checked job. docs/campaigns.md has the keys. */
+#ifndef UPSET_COORDINATOR_CAMPAIGN_CAMPAIGN_H
+#define UPSET_COORDINATOR_CAMPAIGN_CAMPAIGN_H
+
+#include "common/error.h"
+#include "common/job.h"
+
+/* Fills a zeroed job, which must be finished whether or not this succeeds. `overrides` are the
+ * KEY=VALUE arguments of --set, and end with NULL. The settings have every default filled in. */
+bool campaign_load(struct job *job, const char *path, const char *const *overrides,
+                   struct error *error);
+
+/* Checks a job that came over the wire: its settings must be such as campaign_load() gives. */
+bool campaign_check(const struct job *job, struct error *error);
+
+/* Whether `wanted` may continue `stored`: they are equal but for where their files lay, their
+ * engine and how many samples they ask for. If not, the error names the first difference. */
+bool campaign_continues(const struct job *wanted, const struct job *stored, struct error *error);
+
+#endif

@@ -1,0 +1,2 @@
+support_dependencies = [models, cmocka]
+support_sources = []
