@@ -49,8 +49,8 @@ bool link_reconnect(struct link *link, const struct ticket *ticket, struct error
     char events[48];
     snprintf(events, sizeof events, "inproc://events-%u", link->generation++);
     zmq_socket_monitor(link->socket, events,
-                       ZMQ_EVENT_HANDSHAKE_SUCCEEDED | ZMQ_EVENT_HANDSHAKE_FAILED_AUTH |
-                           ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL |
+                       ZMQ_EVENT_DISCONNECTED | ZMQ_EVENT_HANDSHAKE_SUCCEEDED |
+                           ZMQ_EVENT_HANDSHAKE_FAILED_AUTH | ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL |
                            ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL);
     zmq_connect(link->monitor, events);
 
@@ -121,6 +121,8 @@ static enum link_event read_monitor(struct link *link, struct error *error)
     case ZMQ_EVENT_HANDSHAKE_SUCCEEDED:
         link->failed_handshakes = 0;
         return LINK_CONNECTED;
+    case ZMQ_EVENT_DISCONNECTED:
+        return LINK_CLOSED;
     case ZMQ_EVENT_HANDSHAKE_FAILED_AUTH:
         return refused(link, "it does not know this ticket's key; copy its current ticket", error);
     case ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL:

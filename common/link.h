@@ -11,6 +11,7 @@ enum link_event {
     LINK_QUIET,
     LINK_MESSAGE,
     LINK_CONNECTED, /* for the first time or again; the other end may be a new process */
+    LINK_CLOSED,    /* by the other end's system, as when its process is gone */
     LINK_REFUSED,   /* for good; the error says why */
 };
 

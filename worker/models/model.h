@@ -20,9 +20,26 @@ struct golden {
     struct span output[OUTPUT_STREAMS]; /* standard output and standard error */
 };
 
+/* The locations from `first` up to the next place. What does not apply is NULL. */
+struct place {
+    uint64_t first;
+    const char *register_name, *variable;
+};
+
+/* A part of the machine that can be sampled on its own. Blocks follow each other in the numbering
+ * of the raw space, and no word lies in two. */
+struct block {
+    const char *name;
+    uint64_t size;
+};
+
 struct space {
     const char *name;
     uint64_t size;
+    const struct place *places; /* by location; the first starts at 0 */
+    size_t place_count;
+    const struct block *blocks; /* none: the space is one block */
+    size_t block_count;
 };
 
 struct survey {
