@@ -1,0 +1,17 @@
+/* A worker: one process that fetches the coordinator's job and runs leases of it. */
+#ifndef UPSET_WORKER_WORKER_H
+#define UPSET_WORKER_WORKER_H
+
+#include "common/ticket.h"
+
+struct worker_options {
+    struct ticket ticket;
+    double patience; /* seconds without a word from the coordinator before it gives up */
+    bool attached;   /* to one coordinator process: it does not wait for a restart */
+};
+
+/* Works until the coordinator releases it, which is success, or until it is refused, gives up or
+ * is asked to stop. */
+bool worker_run(const struct worker_options *options, struct error *error);
+
+#endif
