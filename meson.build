@@ -9,6 +9,7 @@ project(
 compiler = meson.get_compiler('c')
 add_project_arguments(
   '-D_GNU_SOURCE',
+  '-DUPSET_VERSION="' + meson.project_version() + '"',
   # Estimates must have the same digits on every machine.
   '-ffp-contract=off',
   '-Wconversion',

@@ -1,1 +1,5 @@
+# A stage's folder is a library. Each depends only on stages listed before it.
 subdir('campaign')
+subdir('analysis')
+subdir('plan')
+subdir('store')

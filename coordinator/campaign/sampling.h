@@ -12,6 +12,7 @@ struct sampling {
     uint64_t samples; /* in each space */
     uint64_t seed;
     double confidence;
+    bool stratified; /* by block */
 };
 
 extern const struct setting sampling_settings[];

@@ -1,0 +1,9 @@
+analysis_dependencies = [campaign]
+analysis = declare_dependency(
+  dependencies: analysis_dependencies,
+  link_with: static_library(
+    'analysis',
+    'estimate.c',
+    dependencies: analysis_dependencies,
+  ),
+)

@@ -1,0 +1,10 @@
+plan_dependencies = [analysis]
+plan = declare_dependency(
+  dependencies: plan_dependencies,
+  link_with: static_library(
+    'plan',
+    'census.c',
+    'sample.c',
+    dependencies: plan_dependencies,
+  ),
+)

@@ -1,0 +1,51 @@
+/* The campaigns of a database: their jobs, their states and their golden runs. */
+#ifndef UPSET_COORDINATOR_STORE_CAMPAIGNS_H
+#define UPSET_COORDINATOR_STORE_CAMPAIGNS_H
+
+#include "coordinator/store/store.h"
+#include "worker/models/model.h"
+
+enum state {
+    STATE_QUEUED,
+    STATE_RUNNING,
+    STATE_INTERRUPTED,
+    STATE_CANCELLED,
+    STATE_INCOMPLETE, /* some experiments cannot be run */
+    STATE_FAILED,
+    STATE_FINISHED,
+};
+extern const char *const state_names[];
+
+/* Whether a coordinator takes up a campaign in this state without being told to. */
+static inline bool state_is_waiting(enum state state)
+{
+    return state <= STATE_INTERRUPTED;
+}
+
+/* Campaigns have positive ids. These give 0 if there is none. */
+int64_t store_find_campaign(struct store *store, const char *name);
+int64_t store_campaign_after(struct store *store, int64_t campaign); /* in the order of creation */
+int64_t store_next_in_queue(struct store *store);
+
+/* Like store_find_campaign(), with a message that lists the campaigns there are. */
+bool store_need_campaign(struct store *store, const char *name, int64_t *campaign,
+                         struct error *error);
+
+/* Both put the campaign at the end of the queue. */
+int64_t store_add_campaign(struct store *store, const struct job *job);
+void store_renew_campaign(struct store *store, int64_t campaign, const struct job *job);
+
+/* Fills a zeroed job, which must be finished. */
+void store_load_job(struct store *store, int64_t campaign, struct job *job);
+
+enum state store_state(struct store *store, int64_t campaign);
+void store_set_state(struct store *store, int64_t campaign, enum state state, const char *note);
+
+/* Keeps the first golden run, and returns whether this one equals it. */
+bool store_keep_golden(struct store *store, int64_t campaign, const struct golden *golden,
+                       const struct survey *survey);
+
+/* Its row of the view `campaigns`, with the JSON in it parsed. The caller owns it. */
+json_t *store_describe_campaign(struct store *store, int64_t campaign);
+
+#endif

@@ -1,0 +1,16 @@
+store_dependencies = [analysis, dependency('sqlite3')]
+store = declare_dependency(
+  dependencies: store_dependencies,
+  link_with: static_library(
+    'store',
+    'campaigns.c',
+    'query.c',
+    'results.c',
+    'spaces.c',
+    'statement.c',
+    'store.c',
+    'workers.c',
+    migrations,
+    dependencies: store_dependencies,
+  ),
+)

@@ -1,0 +1,24 @@
+/* Queries in SQL: a user's own, and those of reports on the public views. */
+#ifndef UPSET_COORDINATOR_STORE_QUERY_H
+#define UPSET_COORDINATOR_STORE_QUERY_H
+
+#include <jansson.h>
+
+#include "coordinator/store/store.h"
+
+/* Gets the names of the columns first, and then each row, all as borrowed JSON arrays. */
+struct row_sink {
+    bool (*take)(void *context, json_t *values); /* false: stop */
+    void *context;
+};
+
+/* Runs one statement that only reads. */
+bool store_query(struct store *store, const char *sql, const struct row_sink *sink,
+                 struct error *error);
+
+enum view { VIEW_INPUTS, VIEW_PROGRESS, VIEW_WORKERS };
+
+/* A campaign's rows of a view, as objects in an array that the caller owns. */
+json_t *store_view(struct store *store, enum view view, const char *campaign);
+
+#endif

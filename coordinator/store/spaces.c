@@ -1,0 +1,164 @@
+#include "coordinator/store/spaces.h"
+
+#include <stdlib.h>
+
+#include "coordinator/store/statement.h"
+
+enum { ALL_FAILURES_ROW = OUTCOME_COUNT };
+
+static void put_wide(struct buffer *out, wide_count count)
+{
+    buffer_put(out, 8, (uint64_t)count);
+    buffer_put(out, 8, (uint64_t)(count >> 64));
+}
+
+static wide_count get_wide(struct reader *reader)
+{
+    wide_count low = reader_get(reader, 8);
+    return low | (wide_count)reader_get(reader, 8) << 64;
+}
+
+static void save_stratum(struct store *store, int64_t space, const struct evidence *evidence,
+                         size_t number, enum certainty certainty)
+{
+    const struct stratum *stratum = &evidence->strata[number];
+    struct buffer tallies = {0};
+    for (const struct tally *tally = stratum->tallies; tally < stratum->tallies + OUTCOME_COUNT;
+         tally++) {
+        buffer_put(&tallies, 8, tally->samples);
+        put_wide(&tallies, tally->mass);
+        put_wide(&tallies, tally->squares);
+    }
+    store_execute(store,
+                  "UPDATE stratum SET tallies = ?, scale = CASE WHEN ? THEN 1 WHEN ? THEN ? END "
+                  "WHERE space = ? AND number = ?",
+                  "bnnfii", buffer_span(&tallies), certainty == EXACT, certainty == ESTIMATED,
+                  stratum_scale(evidence, stratum), space, (uint64_t)number);
+    buffer_finish(&tallies);
+}
+
+static void save_total(struct store *store, int64_t space, unsigned row,
+                       const struct estimate *count)
+{
+    static const char sql[] = "INSERT OR REPLACE INTO total VALUES (?, ?, ?, ?, ?, ?, ?)";
+    if (count->certainty == ESTIMATED)
+        store_execute(store, sql, "iniffff", space, row, count->samples, count->value, count->low,
+                      count->high, count->standard_error);
+    else if (count->certainty == EXACT)
+        store_execute(store, sql, "iniiiin", space, row, count->samples, count->least, count->least,
+                      count->most, 0);
+    else
+        store_execute(store, sql, "ini-ii-", space, row, count->samples, count->least, count->most);
+}
+
+static void save_evidence(struct store *store, int64_t space, const struct evidence *evidence)
+{
+    for (unsigned outcome = 0; outcome < OUTCOME_COUNT; outcome++) {
+        struct estimate count = estimate_count(evidence, 1U << outcome);
+        save_total(store, space, outcome, &count);
+    }
+    struct estimate failures = estimate_count(evidence, FAILURES);
+    save_total(store, space, ALL_FAILURES_ROW, &failures);
+    if (failures.certainty == ESTIMATED)
+        store_execute(store, "INSERT OR IGNORE INTO milestone VALUES (?, ?, ?, ?, ?)", "iifff",
+                      space, estimate_count(evidence, ALL_OUTCOMES).samples, failures.value,
+                      failures.low, failures.high);
+    for (size_t i = 0; i < evidence->count; i++)
+        save_stratum(store, space, evidence, i, failures.certainty);
+}
+
+void store_add_space(struct store *store, int64_t campaign, const struct space *space,
+                     const struct evidence *evidence)
+{
+    int64_t id = store_value(
+        store, "INSERT INTO space (campaign, name, method) VALUES (?, ?, ?) RETURNING id", "itt",
+        campaign, space->name, method_names[evidence->method]);
+    for (size_t i = 0; i < evidence->count; i++) {
+        const struct stratum *stratum = &evidence->strata[i];
+        store_execute(store, "INSERT INTO stratum VALUES (?, ?, ?, ?, ?, ?, ?, NULL, NULL)",
+                      "iitiiif", id, (uint64_t)i,
+                      evidence->count > 1 ? space->blocks[i].name : NULL, stratum->size,
+                      stratum->live, stratum->classes, stratum->weight_squares);
+    }
+    for (const struct place *place = space->places;
+         place && place < space->places + space->place_count; place++)
+        store_execute(store, "INSERT INTO place VALUES (?, ?, ?, ?)", "iitt", id, place->first,
+                      place->register_name, place->variable);
+    save_evidence(store, id, evidence);
+}
+
+void store_save_space(struct store *store, const struct stored_space *space)
+{
+    store_execute(store,
+                  "UPDATE space SET method = ?, note = ?, wanted = ?, drawn = ?, planned = ?, run "
+                  "= ? WHERE id = ?",
+                  "ttiiiii", method_names[space->evidence.method], space->note, space->wanted,
+                  space->drawn, space->planned, space->run, space->id);
+    save_evidence(store, space->id, &space->evidence);
+}
+
+static void load_strata(struct store *store, int64_t space, struct evidence *evidence)
+{
+    LIST(struct stratum) strata = {0};
+    sqlite3_stmt *row = statement_bind(store,
+                                       "SELECT size, live, classes, weight_squares, tallies FROM "
+                                       "stratum WHERE space = ? ORDER BY number",
+                                       "i", space);
+    while (statement_row(store, row)) {
+        struct stratum stratum = {column_count(row, 0), column_count(row, 1), column_count(row, 2),
+                                  sqlite3_column_double(row, 3)};
+        struct reader tallies = {.rest = column_span(row, 4)};
+        for (struct tally *tally = stratum.tallies; tally < stratum.tallies + OUTCOME_COUNT;
+             tally++) {
+            tally->samples = reader_get(&tallies, 8);
+            tally->mass = get_wide(&tallies);
+            tally->squares = get_wide(&tallies);
+        }
+        if (tallies.overrun || stratum.live > stratum.size)
+            store_note_damage(store, "the counts of a space are impossible");
+        *LIST_ADD(strata) = stratum;
+    }
+    if (!strata.count)
+        store_note_damage(store, "a space has no size");
+    evidence->strata = strata.items;
+    evidence->count = strata.count;
+}
+
+void store_load_spaces(struct store *store, int64_t campaign, struct stored_spaces *spaces)
+{
+    stored_spaces_finish(spaces);
+    sqlite3_stmt *row = statement_bind(
+        store,
+        "SELECT s.id, s.name, s.note, wanted, drawn, planned, run, method, json_extract(settings, "
+        "'$.sampling.confidence') "
+        "FROM space s JOIN campaign c ON c.id = s.campaign WHERE c.id = ? ORDER BY s.id LIMIT ?",
+        "in", campaign, MOST_SPACES);
+    while (statement_row(store, row)) {
+        int method = choice_index(method_names, column_text(row, 7));
+        if (method < 0)
+            store_note_damage(store, "a space has an unknown method");
+        struct stored_space *space = &spaces->items[spaces->count++];
+        *space = (struct stored_space){
+            .id = sqlite3_column_int64(row, 0),
+            .name = copy_text(column_text(row, 1)),
+            .note = column_text(row, 2) ? copy_text(column_text(row, 2)) : NULL,
+            .wanted = column_count(row, 3),
+            .drawn = column_count(row, 4),
+            .planned = column_count(row, 5),
+            .run = column_count(row, 6),
+            .evidence = {(enum method)method, sqlite3_column_double(row, 8)},
+        };
+        load_strata(store, space->id, &space->evidence);
+    }
+}
+
+void stored_spaces_finish(struct stored_spaces *spaces)
+{
+    for (struct stored_space *space = spaces->items; space < spaces->items + spaces->count;
+         space++) {
+        free(space->name);
+        free(space->note);
+        free(space->evidence.strata);
+    }
+    spaces->count = 0;
+}

@@ -1,0 +1,33 @@
+/* The spaces of a campaign: their strata, their progress and their totals. */
+#ifndef UPSET_COORDINATOR_STORE_SPACES_H
+#define UPSET_COORDINATOR_STORE_SPACES_H
+
+#include "coordinator/analysis/estimate.h"
+#include "coordinator/store/store.h"
+#include "worker/models/model.h"
+
+struct stored_space {
+    int64_t id;
+    char *name;
+    char *note;             /* or NULL */
+    uint64_t wanted, drawn; /* samples: in all, and in whole rounds */
+    uint64_t planned, run;  /* experiments */
+    struct evidence evidence;
+};
+
+struct stored_spaces {
+    struct stored_space items[MOST_SPACES];
+    unsigned count; /* 0 until the campaign's classes are counted */
+};
+
+void store_add_space(struct store *store, int64_t campaign, const struct space *space,
+                     const struct evidence *evidence);
+
+/* Replaces the content of `spaces`, which is zeroed at first and must be finished. */
+void store_load_spaces(struct store *store, int64_t campaign, struct stored_spaces *spaces);
+void stored_spaces_finish(struct stored_spaces *spaces);
+
+/* Writes its method, note, progress and tallies, and the totals that follow from them. */
+void store_save_space(struct store *store, const struct stored_space *space);
+
+#endif

@@ -1,0 +1,40 @@
+/* A database file: opening it, closing it, and transactions.
+ *
+ * The other headers of this folder read and write it. Their functions return no errors: the first
+ * one sticks to the store, later calls do nothing, and store_commit() reports it. */
+#ifndef UPSET_COORDINATOR_STORE_STORE_H
+#define UPSET_COORDINATOR_STORE_STORE_H
+
+#include "common/error.h"
+
+struct store;
+
+enum store_mode {
+    STORE_READ,
+    STORE_WRITE,  /* by one process at a time */
+    STORE_CREATE, /* the same, and the file need not exist */
+};
+
+/* Whether the file is absent, empty or a database that this release can open. Changes nothing. */
+bool store_probe(const char *path, struct error *error);
+
+struct store *store_open(const char *path, enum store_mode mode, struct error *error);
+
+/* After a writer, the database is one file again. */
+void store_close(struct store *store);
+
+const char *store_path(const struct store *store);
+
+/* Whether a coordinator has the database open now. */
+bool store_has_writer(const struct store *store);
+
+/* A reader's transaction sees one state of the database. */
+void store_begin(struct store *store);
+
+/* If anything failed since store_begin(), nothing is written. */
+bool store_commit(struct store *store, struct error *error);
+
+/* Whether the last failure can pass, as a full disk or another program's lock can. */
+bool store_may_recover(const struct store *store);
+
+#endif

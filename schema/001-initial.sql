@@ -1,0 +1,256 @@
+-- Format 1. The views are the public interface, and docs/database.md describes them.
+
+CREATE TABLE outcome (id INTEGER PRIMARY KEY, name TEXT NOT NULL, failure INTEGER NOT NULL);
+INSERT INTO outcome VALUES
+    (0, 'masked', 0), (1, 'corrected', 0), (2, 'tolerable', 0),
+    (3, 'sdc', 1), (4, 'detected', 1), (5, 'hang', 1), (6, 'crash', 1);
+
+-- An outcome in four bits, with `crash` split by its cause.
+CREATE TABLE ending (id INTEGER PRIMARY KEY, outcome TEXT NOT NULL, cause TEXT);
+INSERT INTO ending SELECT id, name, NULL FROM outcome WHERE id < 6;
+INSERT INTO ending VALUES
+    (6, 'crash', 'illegal instruction'), (7, 'crash', 'misaligned fetch'),
+    (8, 'crash', 'fetch access fault'), (9, 'crash', 'load access fault'),
+    (10, 'crash', 'store access fault'), (11, 'crash', 'misaligned load'),
+    (12, 'crash', 'misaligned store'), (13, 'crash', 'breakpoint'),
+    (14, 'crash', 'environment call'), (15, 'crash', 'bad host call');
+
+CREATE TABLE word_bit (n INTEGER PRIMARY KEY);
+INSERT INTO word_bit
+    WITH RECURSIVE up (n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM up WHERE n < 31)
+    SELECT n FROM up;
+
+CREATE TABLE campaign (
+    id INTEGER PRIMARY KEY,
+    name TEXT NOT NULL UNIQUE,
+    uuid TEXT NOT NULL,
+    state TEXT NOT NULL,
+    note TEXT,
+    settings TEXT NOT NULL,           -- JSON, with every default filled in
+    engine TEXT NOT NULL,
+    version TEXT NOT NULL,            -- of the release that began it
+    turn INTEGER NOT NULL,            -- in the queue
+    created TEXT NOT NULL,
+    finished TEXT,
+    seconds REAL NOT NULL DEFAULT 0,
+    golden_cycles INTEGER,            -- these five are NULL until the golden run is done
+    golden_digest TEXT,
+    golden_status INTEGER,
+    memory_bytes INTEGER,
+    machine TEXT,
+    checks INTEGER NOT NULL DEFAULT 0,
+    skipped_checks INTEGER NOT NULL DEFAULT 0,
+    mismatches INTEGER NOT NULL DEFAULT 0
+);
+
+CREATE TABLE input (
+    campaign INTEGER NOT NULL REFERENCES campaign,
+    key TEXT NOT NULL,
+    digest TEXT NOT NULL,
+    content BLOB NOT NULL,
+    UNIQUE (campaign, key)
+);
+
+CREATE TABLE space (
+    id INTEGER PRIMARY KEY,
+    campaign INTEGER NOT NULL REFERENCES campaign,
+    name TEXT NOT NULL,
+    method TEXT NOT NULL,             -- the campaign's, unless a scan was cheaper
+    note TEXT,
+    wanted INTEGER NOT NULL DEFAULT 0,   -- samples
+    drawn INTEGER NOT NULL DEFAULT 0,    -- samples in whole rounds
+    planned INTEGER NOT NULL DEFAULT 0,  -- experiments; a forecast while samples are left to draw
+    run INTEGER NOT NULL DEFAULT 0,      -- experiments
+    UNIQUE (campaign, name)
+);
+
+CREATE TABLE stratum (
+    space INTEGER NOT NULL REFERENCES space,
+    number INTEGER NOT NULL,
+    block TEXT,
+    size INTEGER NOT NULL,
+    live INTEGER NOT NULL,
+    classes INTEGER NOT NULL,
+    weight_squares REAL NOT NULL,
+    tallies BLOB,                     -- for each outcome: samples, mass, squares; 8, 16, 16 bytes LE
+    scale,                            -- coordinates for a unit of mass; NULL without an estimate
+    PRIMARY KEY (space, number)
+) WITHOUT ROWID;
+
+-- The locations from `first` up to the next place.
+CREATE TABLE place (
+    space INTEGER NOT NULL REFERENCES space,
+    first INTEGER NOT NULL,
+    register TEXT,
+    variable TEXT,
+    PRIMARY KEY (space, first)
+) WITHOUT ROWID;
+
+CREATE TABLE site (
+    campaign INTEGER NOT NULL REFERENCES campaign,
+    pc INTEGER NOT NULL,
+    function TEXT,
+    file TEXT,
+    line INTEGER,
+    PRIMARY KEY (campaign, pc)
+) WITHOUT ROWID;
+
+CREATE TABLE worker (
+    id INTEGER PRIMARY KEY,
+    uuid TEXT NOT NULL UNIQUE,
+    host TEXT NOT NULL,
+    pid INTEGER NOT NULL,
+    trusted INTEGER NOT NULL DEFAULT 1
+);
+
+CREATE TABLE effort (
+    campaign INTEGER NOT NULL REFERENCES campaign,
+    worker INTEGER NOT NULL REFERENCES worker,
+    leases INTEGER NOT NULL,
+    experiments INTEGER NOT NULL,
+    seconds REAL NOT NULL,
+    first_seen TEXT NOT NULL,
+    last_seen TEXT NOT NULL,
+    PRIMARY KEY (campaign, worker)
+) WITHOUT ROWID;
+
+-- Every experiment that was run. Bit n of `done` is the class of bit first_bit + n, and bit n of
+-- each plane is one bit of its ending.
+CREATE TABLE word (
+    space INTEGER NOT NULL REFERENCES space,
+    cycle INTEGER NOT NULL,
+    location INTEGER NOT NULL,
+    first_bit INTEGER NOT NULL,
+    weight INTEGER NOT NULL,
+    pc INTEGER NOT NULL,
+    done INTEGER NOT NULL,
+    plane0 INTEGER NOT NULL,
+    plane1 INTEGER NOT NULL,
+    plane2 INTEGER NOT NULL,
+    plane3 INTEGER NOT NULL,
+    worker INTEGER,                   -- NULL if several workers ran its bits
+    PRIMARY KEY (space, cycle, location, first_bit)
+) WITHOUT ROWID;
+
+-- The samples of whole rounds that fell in classes, in the order of their rounds.
+CREATE TABLE draw (
+    space INTEGER NOT NULL REFERENCES space,
+    number INTEGER NOT NULL,
+    stratum INTEGER NOT NULL,
+    cycle INTEGER NOT NULL,
+    location INTEGER NOT NULL,
+    bit INTEGER NOT NULL,
+    weight INTEGER NOT NULL,
+    pc INTEGER NOT NULL,
+    ending INTEGER NOT NULL REFERENCES ending,
+    samples INTEGER NOT NULL,
+    PRIMARY KEY (space, number)
+) WITHOUT ROWID;
+
+-- The mass of each outcome, by the instruction that consumed the fault and the place that held it.
+CREATE TABLE part (
+    space INTEGER NOT NULL REFERENCES space,
+    pc INTEGER NOT NULL,
+    place INTEGER NOT NULL,
+    stratum INTEGER NOT NULL,
+    outcome INTEGER NOT NULL REFERENCES outcome,
+    samples INTEGER NOT NULL,
+    mass INTEGER NOT NULL,
+    PRIMARY KEY (space, pc, place, stratum, outcome)
+) WITHOUT ROWID;
+
+-- Estimates are integers where they are exact, so their columns have no type.
+CREATE TABLE total (
+    space INTEGER NOT NULL REFERENCES space,
+    outcome INTEGER NOT NULL,         -- 7 for all failures together
+    samples INTEGER NOT NULL,
+    estimate,
+    low NOT NULL,
+    high NOT NULL,
+    standard_error,
+    PRIMARY KEY (space, outcome)
+) WITHOUT ROWID;
+
+-- The failures as they were estimated at the end of each round.
+CREATE TABLE milestone (
+    space INTEGER NOT NULL REFERENCES space,
+    samples INTEGER NOT NULL,
+    estimate REAL NOT NULL,
+    low REAL NOT NULL,
+    high REAL NOT NULL,
+    PRIMARY KEY (space, samples)
+) WITHOUT ROWID;
+
+CREATE VIEW campaigns AS
+SELECT name AS campaign, uuid, json_extract(settings, '$.model') AS model, state,
+       json_extract(settings, '$.sampling.method') AS method,
+       json_extract(settings, '$.sampling.seed') AS seed, golden_cycles,
+       json_extract(settings, '$.sampling.confidence') AS confidence,
+       golden_digest, golden_status, memory_bytes, machine, settings, engine, version,
+       created, finished, seconds, checks, skipped_checks, mismatches, note
+FROM campaign ORDER BY id;
+
+CREATE VIEW inputs AS
+SELECT c.name AS campaign, i.key, json_extract(c.settings, '$.' || i.key) AS path, i.digest,
+       length(i.content) AS bytes, i.content
+FROM campaign c JOIN input i ON i.campaign = c.id;
+
+CREATE VIEW spaces AS
+SELECT c.name AS campaign, s.name AS space, s.method, sum(h.size) AS size, sum(h.live) AS live,
+       sum(h.classes) AS classes, 1.0 * sum(h.live) / sum(h.size) AS program_vulnerability_factor,
+       t.estimate AS failures, t.low, t.high, t.standard_error, s.note
+FROM campaign c JOIN space s ON s.campaign = c.id JOIN stratum h ON h.space = s.id
+JOIN total t ON t.space = s.id AND t.outcome = 7
+GROUP BY s.id;
+
+CREATE VIEW totals AS
+SELECT c.name AS campaign, s.name AS space,
+       (SELECT sum(size) FROM stratum WHERE space = s.id) AS size,
+       o.name AS outcome, t.samples, t.estimate, t.low, t.high, t.standard_error, o.failure
+FROM campaign c JOIN space s ON s.campaign = c.id JOIN total t ON t.space = s.id
+JOIN outcome o ON o.id = t.outcome
+ORDER BY s.id, o.id;
+
+-- A view whose name starts with an underscore is a step towards others, and not public.
+CREATE VIEW _experiments (campaign, space, name, location, bit, cycle, weight, samples, estimate,
+                        ending, pc) AS
+SELECT s.campaign, s.id, s.name, w.location, w.first_bit + b.n, w.cycle, w.weight, w.weight,
+       w.weight,
+       (w.plane0 >> b.n & 1) + (w.plane1 >> b.n & 1) * 2 + (w.plane2 >> b.n & 1) * 4
+           + (w.plane3 >> b.n & 1) * 8,
+       w.pc
+FROM space s CROSS JOIN word w ON w.space = s.id CROSS JOIN word_bit b ON w.done >> b.n & 1
+WHERE s.method = 'exhaustive'
+UNION ALL
+SELECT s.campaign, s.id, s.name, d.location, d.bit, d.cycle, d.weight, d.samples,
+       h.scale * d.samples * CASE s.method WHEN 'classes' THEN d.weight ELSE 1 END, d.ending, d.pc
+FROM (SELECT space, cycle, location, bit, stratum, weight, pc, ending, sum(samples) AS samples
+      FROM draw GROUP BY space, cycle, location, bit) d
+CROSS JOIN space s ON s.id = d.space
+CROSS JOIN stratum h ON h.space = d.space AND h.number = d.stratum;
+
+CREATE VIEW experiments AS
+SELECT c.name AS campaign, x.name AS space, x.location, x.bit, x.cycle, x.weight, x.samples,
+       e.outcome, x.pc,
+       (SELECT function FROM site WHERE campaign = c.id AND pc = x.pc) AS function,
+       (SELECT file FROM site WHERE campaign = c.id AND pc = x.pc) AS file,
+       (SELECT line FROM site WHERE campaign = c.id AND pc = x.pc) AS line,
+       (SELECT register FROM place WHERE space = x.space AND first <= x.location
+        ORDER BY first DESC LIMIT 1) AS register,
+       (SELECT variable FROM place WHERE space = x.space AND first <= x.location
+        ORDER BY first DESC LIMIT 1) AS variable,
+       x.estimate, e.cause
+FROM campaign c CROSS JOIN _experiments x ON x.campaign = c.id CROSS JOIN ending e ON e.id = x.ending;
+
+CREATE VIEW progress AS
+SELECT c.name AS campaign, s.name AS space, c.state, s.method,
+       s.run AS experiments_done, max(s.planned, s.run) AS experiments_planned,
+       CASE WHEN s.method <> 'exhaustive' THEN s.drawn END AS samples_done,
+       CASE WHEN s.method <> 'exhaustive' THEN s.wanted END AS samples_planned,
+       CASE WHEN s.planned > s.run THEN 1.0 * s.run / s.planned ELSE 1.0 END AS fraction
+FROM campaign c JOIN space s ON s.campaign = c.id ORDER BY s.id;
+
+CREATE VIEW workers AS
+SELECT c.name AS campaign, w.uuid, w.host, w.pid, w.trusted, e.leases, e.experiments, e.seconds,
+       e.first_seen, e.last_seen
+FROM campaign c JOIN effort e ON e.campaign = c.id JOIN worker w ON w.id = e.worker;
