@@ -1,0 +1,13 @@
+/* The report on the campaigns of a database. */
+#ifndef UPSET_COORDINATOR_REPORT_REPORT_H
+#define UPSET_COORDINATOR_REPORT_REPORT_H
+
+#include "coordinator/report/document.h"
+#include "coordinator/store/store.h"
+
+/* Fills an empty document, which must be finished, in a transaction of its own. Without a name it
+ * covers every campaign. */
+bool report_build(struct document *document, struct store *store, const char *campaign,
+                  struct error *error);
+
+#endif
