@@ -1,0 +1,59 @@
+# The example programs. Each NAME becomes NAME.elf in the build folder, beside its campaign files.
+#   sources    default: NAME.c
+#   isa, abi   default: rv32im and ilp32
+#   flags      more compiler flags; they come last, so they win
+#   runtime    false leaves out runtime/, for a program that has its own start-up
+#   script     the linker script; default: the runtime's, or else picolibc's
+#   campaigns  default: NAME.yaml
+programs = {
+  'decoder': {},
+  'sorter': {},
+  'thermostat': {},
+}
+
+# Every file that this folder builds, for tests to depend on.
+examples = []
+
+cross_compiler = find_program('riscv64-unknown-elf-gcc', required: get_option('examples'))
+if not cross_compiler.found()
+  subdir_done()
+endif
+if run_command(cross_compiler, '--specs=picolibc.specs', '--version', check: false).returncode() != 0
+  assert(not get_option('examples').enabled(), 'the examples need picolibc-riscv64-unknown-elf')
+  subdir_done()
+endif
+
+guest_flags = [
+  '--specs=picolibc.specs', '-DPICOLIBC_INTEGER_PRINTF_SCANF',
+  '-std=gnu11', '-O2', '-g', '-Wall', '-Wextra', get_option('werror') ? '-Werror' : [],
+  '-I' + meson.project_source_root(),
+]
+runtime = files('runtime/start.S', 'runtime/console.c')
+examples_folder = get_option('datadir') / 'upset' / 'campaigns'
+
+foreach name, program : programs
+  has_runtime = program.get('runtime', true)
+  script = program.get('script', has_runtime ? 'runtime/link.ld' : '')
+  scripts = script == '' ? [] : files(script)
+  examples += custom_target(
+    name + '.elf',
+    # The compiler writes the dependencies of its last source only.
+    input: [has_runtime ? runtime : [], program.get('sources', name + '.c')],
+    output: name + '.elf',
+    depfile: name + '.d',
+    depend_files: scripts,
+    command: [
+      cross_compiler, guest_flags,
+      '-march=' + program.get('isa', 'rv32im'), '-mabi=' + program.get('abi', 'ilp32'),
+      has_runtime ? '-nostartfiles' : [], script == '' ? [] : ['-T', scripts],
+      program.get('flags', []), '-MMD', '-MF', '@DEPFILE@', '-o', '@OUTPUT@', '@INPUT@',
+    ],
+    install: true,
+    install_dir: examples_folder,
+    install_mode: 'rw-r--r--',
+  )
+  foreach file : program.get('campaigns', [name + '.yaml'])
+    configure_file(input: file, output: file, copy: true, install_dir: examples_folder)
+  endforeach
+endforeach
+alias_target('examples', examples)
