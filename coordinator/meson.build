@@ -3,3 +3,7 @@ subdir('campaign')
 subdir('analysis')
 subdir('plan')
 subdir('store')
+subdir('report')
+subdir('cli')
+
+upset = executable('upset', 'main.c', dependencies: cli, install: true)

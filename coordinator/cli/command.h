@@ -21,8 +21,9 @@ struct command {
     const char *name;
     const char *operands; /* as help shows them */
     size_t least_operands, most_operands;
-    const char *summary;     /* one line */
-    const char *description; /* paragraphs, ending with an example */
+    const char *summary; /* one line */
+    const char
+        *description; /* paragraphs, ending with an example; indented lines are not wrapped */
     const struct flag *flags;
     bool (*run)(struct arguments *arguments, struct error *error);
 };

@@ -6,6 +6,7 @@
 #include <jansson.h>
 
 #include "common/alloc.h"
+#include "common/bytes.h"
 #include "common/error.h"
 
 enum format { FORMAT_TEXT, FORMAT_JSON };
@@ -15,6 +16,7 @@ enum cell {
     CELL_TEXT,
     CELL_COUNT,    /* 1,234,567, rounded to a whole number */
     CELL_PLAIN,    /* an integer that counts nothing: 1234567 */
+    CELL_ADDRESS,  /* 0x10000 */
     CELL_NUMBER,   /* three significant digits */
     CELL_PERCENT,  /* of a share from 0 to 1 */
     CELL_DURATION, /* of seconds */
@@ -27,7 +29,13 @@ struct column {
     enum cell cell;
 };
 
-enum section_kind { SECTION_HEADING, SECTION_PARAGRAPH, SECTION_WARNING, SECTION_TABLE };
+enum section_kind {
+    SECTION_HEADING,
+    SECTION_PARAGRAPH,
+    SECTION_WARNING,
+    SECTION_TABLE,
+    SECTION_FACTS, /* a table of one row, turned on its side */
+};
 
 struct section {
     enum section_kind kind;
@@ -52,8 +60,12 @@ __attribute__((format(printf, 2, 3))) void document_paragraph(struct document *d
 __attribute__((format(printf, 2, 3))) void document_warning(struct document *document,
                                                             const char *format, ...);
 
-/* Keeps a reference of its own to the rows. */
+/* Each keeps a reference of its own to the JSON. A column without any value is left out, and a
+ * string stands as it is in a column of any kind. */
 void document_table(struct document *document, const struct column *columns, json_t *rows);
+void document_facts(struct document *document, const struct column *columns, json_t *row);
+
+void document_print(const struct document *document, enum format format, struct buffer *out);
 
 /* To standard output if the path is NULL. */
 bool document_write(const struct document *document, enum format format, const char *path,

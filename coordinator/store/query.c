@@ -6,7 +6,10 @@
 static bool explain(struct store *store, int code, struct error *error)
 {
     const char *message = sqlite3_errmsg(store->connection);
-    if ((code & 0xff) != SQLITE_ERROR && code != SQLITE_AUTH)
+    int kind = code & 0xff;
+    if (kind == SQLITE_CORRUPT)
+        return bad_input(error, "cannot read %s: %s", store->path, message);
+    if (kind != SQLITE_ERROR && kind != SQLITE_MISMATCH && kind != SQLITE_TOOBIG)
         return failed(error, "cannot read %s: %s", store->path, message);
     error_set(error, STATUS_BAD_INPUT, "the query is wrong: %s", message);
     if (strncmp(message, "no such table", strlen("no such table")) != 0)

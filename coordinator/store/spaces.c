@@ -108,13 +108,16 @@ static void load_strata(struct store *store, int64_t space, struct evidence *evi
         struct stratum stratum = {column_count(row, 0), column_count(row, 1), column_count(row, 2),
                                   sqlite3_column_double(row, 3)};
         struct reader tallies = {.rest = column_span(row, 4)};
+        wide_count seen = 0;
         for (struct tally *tally = stratum.tallies; tally < stratum.tallies + OUTCOME_COUNT;
              tally++) {
             tally->samples = reader_get(&tallies, 8);
             tally->mass = get_wide(&tallies);
             tally->squares = get_wide(&tallies);
+            seen += tally->samples;
         }
-        if (tallies.overrun || stratum.live > stratum.size)
+        uint64_t most = evidence->method == METHOD_EXHAUSTIVE ? stratum.live : INT64_MAX;
+        if (tallies.overrun || stratum.live > stratum.size || seen > most)
             store_note_damage(store, "the counts of a space are impossible");
         *LIST_ADD(strata) = stratum;
     }

@@ -21,6 +21,8 @@ enum {
     WRITER_PATIENCE = 500,
 };
 
+static const char MAGIC[] = "SQLite format 3";
+
 /* A byte that SQLite never locks. */
 static const struct flock WRITER_LOCK = {.l_type = F_WRLCK, .l_start = (off_t)1 << 62, .l_len = 1};
 
@@ -46,7 +48,7 @@ static bool check_header(int descriptor, const char *path, struct error *error)
         return bad_input(error, "cannot read %s: %s", path, strerror(errno));
     if (size == 0)
         return true;
-    if (size < HEADER_SIZE || memcmp(header, "SQLite format 3", 16) != 0)
+    if (size < HEADER_SIZE || memcmp(header, MAGIC, sizeof MAGIC) != 0)
         return bad_input(error, "%s is not an SQLite database", path);
     return check_format(path, __builtin_bswap32((uint32_t)load_le(header + HEADER_APPLICATION, 4)),
                         __builtin_bswap32((uint32_t)load_le(header + HEADER_VERSION, 4)), error);
@@ -60,6 +62,36 @@ bool store_probe(const char *path, struct error *error)
     bool ok = check_header(descriptor, path, error);
     close(descriptor);
     return ok;
+}
+
+static bool is_log_of(const char *path, const struct stat *file)
+{
+    static const char *const endings[] = {"-wal", "-shm", "-journal"};
+    char *real = realpath(path, NULL);
+    bool found = false;
+    for (size_t i = 0; real && !found && i < COUNT_OF(endings); i++) {
+        char *name = format_text("%s%s", real, endings[i]);
+        struct stat log;
+        found = stat(name, &log) == 0 && log.st_dev == file->st_dev && log.st_ino == file->st_ino;
+        free(name);
+    }
+    free(real);
+    return found;
+}
+
+bool store_claims_file(const char *path, const char *file)
+{
+    struct stat about;
+    if (stat(file, &about) != 0 || !S_ISREG(about.st_mode))
+        return false;
+    char start[sizeof MAGIC];
+    int descriptor = open(file, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0)
+        return false;
+    bool database = read(descriptor, start, sizeof start) == sizeof start &&
+                    memcmp(start, MAGIC, sizeof MAGIC) == 0;
+    close(descriptor);
+    return database || is_log_of(path, &about);
 }
 
 static bool open_file(struct store *store, enum store_mode mode, struct error *error)
@@ -261,6 +293,11 @@ bool store_commit(struct store *store, struct error *error)
     error_set(error, damaged ? STATUS_BAD_INPUT : STATUS_FAILED, "cannot %s %s: %s",
               store->writer ? "write" : "read", store->path, store->reason);
     return false;
+}
+
+bool store_is_sound(const struct store *store)
+{
+    return !store->failure;
 }
 
 bool store_may_recover(const struct store *store)

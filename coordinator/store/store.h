@@ -18,6 +18,10 @@ enum store_mode {
 /* Whether the file is absent, empty or a database that this release can open. Changes nothing. */
 bool store_probe(const char *path, struct error *error);
 
+/* Whether writing `file` would harm a database: it is any SQLite file, or a log of this one.
+ * Ask before opening the store. */
+bool store_claims_file(const char *path, const char *file);
+
 struct store *store_open(const char *path, enum store_mode mode, struct error *error);
 
 /* After a writer, the database is one file again. */
@@ -33,6 +37,9 @@ void store_begin(struct store *store);
 
 /* If anything failed since store_begin(), nothing is written. */
 bool store_commit(struct store *store, struct error *error);
+
+/* Whether nothing has failed since store_begin(), so that what was read can be relied on. */
+bool store_is_sound(const struct store *store);
 
 /* Whether the last failure can pass, as a full disk or another program's lock can. */
 bool store_may_recover(const struct store *store);

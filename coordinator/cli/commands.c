@@ -1,0 +1,23 @@
+#include "coordinator/cli/commands.h"
+
+#include "common/text.h"
+
+const struct command *const commands[] = {
+    &report_command,
+    &sql_command,
+    NULL,
+};
+
+const struct command *command_named(const char *name, struct error *error)
+{
+    struct nearest nearest = {.wanted = name};
+    for (size_t i = 0; commands[i]; i++) {
+        if (strcmp(commands[i]->name, name) == 0)
+            return commands[i];
+        nearest_offer(&nearest, commands[i]->name);
+    }
+    error_set(error, STATUS_BAD_INPUT,
+              "there is no command '%s'; the nearest is '%s', and `upset --help` lists them all",
+              name, nearest.best);
+    return NULL;
+}

@@ -1,0 +1,16 @@
+/* Every command of the program. Each is defined in the file of its name. */
+#ifndef UPSET_COORDINATOR_CLI_COMMANDS_H
+#define UPSET_COORDINATOR_CLI_COMMANDS_H
+
+#include "coordinator/cli/command.h"
+
+extern const struct command report_command;
+extern const struct command sql_command;
+
+/* In the order of the help page. Ends with NULL. */
+extern const struct command *const commands[];
+
+/* NULL if there is none, with a message that names the nearest. */
+const struct command *command_named(const char *name, struct error *error);
+
+#endif

@@ -1,0 +1,13 @@
+cli_dependencies = [plan, report]
+cli = declare_dependency(
+  dependencies: cli_dependencies,
+  link_with: static_library(
+    'cli',
+    'command.c',
+    'commands.c',
+    'help.c',
+    'report.c',
+    'sql.c',
+    dependencies: cli_dependencies,
+  ),
+)

@@ -1,0 +1,44 @@
+/* upset report: the results that a database holds. */
+#include "coordinator/report/report.h"
+#include "coordinator/cli/commands.h"
+
+static bool run(struct arguments *arguments, struct error *error)
+{
+    const char *path = arguments_operands(arguments)[0];
+    const char *output = arguments_text(arguments, "output");
+    int format = FORMAT_TEXT;
+    if (!arguments_choice(arguments, "format", format_names, &format, error))
+        return false;
+    if (output && store_claims_file(path, output))
+        return bad_input(error, "--output %s would overwrite a database; name another file",
+                         output);
+    struct store *store = store_open(path, STORE_READ, error);
+    struct document document = {0};
+    bool ok = store && report_build(&document, store, arguments_text(arguments, "campaign"), error);
+    store_close(store);
+    ok = ok && document_write(&document, (enum format)format, output, error);
+    document_finish(&document);
+    return ok;
+}
+
+const struct command report_command = {
+    .name = "report",
+    .operands = "DB",
+    .least_operands = 1,
+    .most_operands = 1,
+    .summary = "print the results that a database holds",
+    .description =
+        "Prints each campaign's failure counts, extrapolated to its whole fault spaces, then the "
+        "SDC probability and the program vulnerability factor. It works while a campaign runs, and "
+        "then says that the report is partial.\n\n"
+        "Example:\n"
+        "  upset report sort.db --format json --output sort.json",
+    .flags =
+        (const struct flag[]){
+            {"campaign", "NAME", "only this campaign (default: all)"},
+            {"format", "text|json", "the form of the report (default: text)"},
+            {"output", "FILE", "write to this file (default: standard output)"},
+            {0},
+        },
+    .run = run,
+};

@@ -1,0 +1,35 @@
+/* upset sql: one query on a database. */
+#include "coordinator/cli/commands.h"
+#include "coordinator/report/rows.h"
+
+static bool run(struct arguments *arguments, struct error *error)
+{
+    const char *const *operands = arguments_operands(arguments);
+    int format = ROWS_TEXT;
+    if (!arguments_choice(arguments, "format", rows_format_names, &format, error))
+        return false;
+    struct store *store = store_open(operands[0], STORE_READ, error);
+    bool ok = store && rows_write(store, operands[1], (enum rows_format)format, error);
+    store_close(store);
+    return ok;
+}
+
+const struct command sql_command = {
+    .name = "sql",
+    .operands = "DB QUERY",
+    .least_operands = 2,
+    .most_operands = 2,
+    .summary = "ask a database a question in SQL",
+    .description =
+        "Runs one SQLite statement and prints its rows. It only reads, and works while a campaign "
+        "runs. Start from the views campaigns, totals and experiments; docs/database.md describes "
+        "them all.\n\n"
+        "Example:\n"
+        "  upset sql sort.db 'SELECT space, outcome, estimate FROM totals'",
+    .flags =
+        (const struct flag[]){
+            {"format", "text|json|csv", "the form of the rows (default: text)"},
+            {0},
+        },
+    .run = run,
+};

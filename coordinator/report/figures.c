@@ -1,0 +1,97 @@
+#include "coordinator/report/figures.h"
+
+#include "common/text.h"
+#include "coordinator/store/campaigns.h"
+#include "coordinator/store/query.h"
+#include "coordinator/store/spaces.h"
+
+static json_t *whole(uint64_t count)
+{
+    return json_integer((json_int_t)count);
+}
+
+static json_t *describe_count(const struct estimate *count)
+{
+    if (count->certainty == ESTIMATED)
+        return json_pack("{so sf sf sf sf}", "samples", whole(count->samples), "estimate",
+                         count->value, "low", count->low, "high", count->high, "standard_error",
+                         count->standard_error);
+    bool exact = count->certainty == EXACT;
+    return json_pack("{so so? so so so?}", "samples", whole(count->samples), "estimate",
+                     exact ? whole(count->least) : NULL, "low", whole(count->least), "high",
+                     whole(count->most), "standard_error", exact ? whole(0) : NULL);
+}
+
+/* An empty space has no shares. */
+static json_t *share_of(double count, uint64_t size)
+{
+    return size ? json_real(count / (double)size) : json_null();
+}
+
+static json_t *describe_share(const struct estimate *count, uint64_t size)
+{
+    return json_pack("{so? so so}", "estimate",
+                     count->certainty == BOUNDED ? NULL : share_of(count->value, size), "low",
+                     share_of(count->low, size), "high", share_of(count->high, size));
+}
+
+static json_t *describe_outcomes(const struct evidence *evidence)
+{
+    json_t *outcomes = json_array();
+    for (unsigned outcome = 0; outcome < OUTCOME_COUNT; outcome++) {
+        struct estimate count = estimate_count(evidence, 1U << outcome);
+        json_t *row = json_pack("{ss}", "outcome", outcome_name((enum outcome)outcome));
+        json_object_update_new(row, describe_count(&count));
+        json_array_append_new(outcomes, row);
+    }
+    return outcomes;
+}
+
+static json_t *describe_space(const struct stored_space *space)
+{
+    const struct evidence *evidence = &space->evidence;
+    struct stratum all = evidence_whole(evidence);
+    struct estimate failures = estimate_count(evidence, FAILURES);
+    struct estimate sdc = estimate_count(evidence, 1U << OUTCOME_SDC);
+    const struct {
+        const char *key;
+        json_t *value;
+    } members[] = {
+        {"space", text_to_json(span_of_text(space->name))},
+        {"size", whole(all.size)},
+        {"method", json_string(method_names[evidence->method])},
+        {"exact", json_boolean(failures.certainty == EXACT)},
+        {"samples", whole(estimate_count(evidence, ALL_OUTCOMES).samples)},
+        {"experiments", whole(space->run)},
+        {"live", whole(all.live)},
+        {"classes", whole(all.classes)},
+        {"program_vulnerability_factor", share_of((double)all.live, all.size)},
+        {"sdc_probability", describe_share(&sdc, all.size)},
+        {"failures", describe_count(&failures)},
+        {"outcomes", describe_outcomes(evidence)},
+        {"note", space->note ? text_to_json(span_of_text(space->note)) : json_null()},
+    };
+    json_t *about = json_object();
+    for (size_t i = 0; i < COUNT_OF(members); i++)
+        json_object_set_new(about, members[i].key, members[i].value);
+    return about;
+}
+
+json_t *figures_of_campaign(struct store *store, int64_t campaign)
+{
+    json_t *about = store_describe_campaign(store, campaign);
+    const char *name = setting_text(about, "campaign");
+    bool finished = choice_index(state_names, setting_text(about, "state")) == STATE_FINISHED;
+    json_object_set_new(about, "partial", json_boolean(!finished));
+    json_object_set_new(about, "inputs", store_view(store, VIEW_INPUTS, name));
+    json_object_set_new(about, "progress", store_view(store, VIEW_PROGRESS, name));
+
+    struct stored_spaces spaces = {0};
+    store_load_spaces(store, campaign, &spaces);
+    json_t *described = json_array();
+    for (unsigned i = 0; i < spaces.count && store_is_sound(store); i++)
+        json_array_append_new(described, describe_space(&spaces.items[i]));
+    json_object_set_new(about, "spaces", described);
+    stored_spaces_finish(&spaces);
+    return about;
+}

@@ -1,0 +1,12 @@
+/* The figures of a stored campaign, as JSON. docs/database.md lists the keys. */
+#ifndef UPSET_COORDINATOR_REPORT_FIGURES_H
+#define UPSET_COORDINATOR_REPORT_FIGURES_H
+
+#include <jansson.h>
+
+#include "coordinator/store/store.h"
+
+/* Call it inside a transaction. The caller owns the result. */
+json_t *figures_of_campaign(struct store *store, int64_t campaign);
+
+#endif

@@ -1,0 +1,16 @@
+report_dependencies = [store]
+report = declare_dependency(
+  dependencies: report_dependencies,
+  link_with: static_library(
+    'report',
+    'document.c',
+    'figures.c',
+    'layout.c',
+    'output.c',
+    'report.c',
+    'rows.c',
+    'text.c',
+    'value.c',
+    dependencies: report_dependencies,
+  ),
+)

@@ -1,0 +1,283 @@
+#include "coordinator/report/report.h"
+
+#include "common/text.h"
+#include "coordinator/report/figures.h"
+#include "coordinator/report/value.h"
+#include "coordinator/store/campaigns.h"
+#include "coordinator/store/spaces.h"
+
+static const struct column count_columns[] = {
+    {"space", "space", CELL_TEXT},
+    {"outcome", "outcome", CELL_TEXT},
+    {"estimate", "count", CELL_COUNT},
+    {"low", "low", CELL_COUNT},
+    {"high", "high", CELL_COUNT},
+    {"exact", "", CELL_TEXT},
+    {0},
+};
+
+static const struct column share_columns[] = {
+    {"space", "space", CELL_TEXT},
+    {"estimate", "SDC probability", CELL_PERCENT},
+    {"low", "low", CELL_PERCENT},
+    {"high", "high", CELL_PERCENT},
+    {"factor", "program vulnerability factor", CELL_PERCENT},
+    {0},
+};
+
+static const struct column work_columns[] = {
+    {"space", "space", CELL_TEXT},
+    {"method", "method", CELL_TEXT},
+    {"size", "size", CELL_COUNT},
+    {"samples", "samples", CELL_COUNT},
+    {"experiments", "experiments", CELL_COUNT},
+    {0},
+};
+
+static const struct column progress_columns[] = {
+    {"space", "space", CELL_TEXT},
+    {"fraction", "done", CELL_PERCENT},
+    {"experiments_done", "experiments", CELL_COUNT},
+    {"experiments_planned", "of", CELL_COUNT},
+    {"samples_done", "samples", CELL_COUNT},
+    {"samples_planned", "of", CELL_COUNT},
+    {0},
+};
+
+static const struct column fact_columns[] = {
+    {"golden_cycles", "golden cycles", CELL_COUNT},
+    {"model", "model", CELL_TEXT},
+    {"machine", "machine", CELL_TEXT},
+    {"method", "method", CELL_TEXT},
+    {"seed", "seed", CELL_PLAIN},
+    {"checks", "checks", CELL_TEXT},
+    {"note", "note", CELL_TEXT},
+    {0},
+};
+
+static const struct column region_columns[] = {
+    {"start", "start", CELL_ADDRESS},
+    {"size", "bytes", CELL_COUNT},
+    {"access", "access", CELL_TEXT},
+    {0},
+};
+
+static bool is_exact(const json_t *space)
+{
+    return json_is_true(json_object_get(space, "exact"));
+}
+
+static bool is_bounded(const json_t *space)
+{
+    return json_is_null(setting_at(space, "failures.estimate"));
+}
+
+static bool is_estimated(const json_t *space)
+{
+    return !is_exact(space) && !is_bounded(space);
+}
+
+static bool any_space(const json_t *spaces, bool (*holds)(const json_t *space))
+{
+    for (size_t i = 0; i < json_array_size(spaces); i++)
+        if (holds(json_array_get(spaces, i)))
+            return true;
+    return false;
+}
+
+/* Adds a row with an estimate and, unless it is exact, its interval. Returns it, borrowed. */
+static json_t *add_figure(json_t *rows, const json_t *space, json_t *figure)
+{
+    json_t *row = json_copy(figure);
+    if (is_exact(space)) {
+        json_object_del(row, "low");
+        json_object_del(row, "high");
+        json_object_set_new(row, "exact", json_string("exact"));
+    }
+    json_array_append_new(rows, row);
+    return row;
+}
+
+static void add_count_rows(json_t *rows, const json_t *space)
+{
+    static const enum outcome order[] = {OUTCOME_SDC,   OUTCOME_DETECTED,  OUTCOME_CRASH,
+                                         OUTCOME_HANG,  OUTCOME_TOLERABLE, OUTCOME_CORRECTED,
+                                         OUTCOME_MASKED};
+    json_t *row = add_figure(rows, space, json_object_get(space, "failures"));
+    json_object_set(row, "space", json_object_get(space, "space"));
+    json_object_set_new(row, "outcome", json_string("failures"));
+    for (const enum outcome *outcome = order; outcome < order + COUNT_OF(order); outcome++) {
+        json_t *count = json_array_get(json_object_get(space, "outcomes"), *outcome);
+        /* Most campaigns set nothing up that could lead to these two. */
+        if ((*outcome == OUTCOME_TOLERABLE || *outcome == OUTCOME_CORRECTED) &&
+            !setting_integer(count, "samples"))
+            continue;
+        json_object_set_new(
+            add_figure(rows, space, count), "outcome",
+            json_sprintf("%s%s", outcome_is_failure(*outcome) ? "  " : "", outcome_name(*outcome)));
+    }
+}
+
+static void add_counts(struct document *document, const json_t *campaign, const json_t *spaces)
+{
+    if (any_space(spaces, is_estimated))
+        document_heading(document, 2,
+                         "Failure counts, extrapolated to each space, with %g%% intervals",
+                         100 * setting_number(campaign, "confidence"));
+    else
+        document_heading(document, 2, "Failure counts");
+    json_t *rows = json_array();
+    for (size_t i = 0; i < json_array_size(spaces); i++)
+        add_count_rows(rows, json_array_get(spaces, i));
+    document_table(document, count_columns, rows);
+    json_decref(rows);
+    if (any_space(spaces, is_bounded))
+        document_paragraph(
+            document, "A space without a count has no estimate yet, because the experiments "
+                      "that are done are no fair sample of it. Its low and high are hard bounds.");
+}
+
+static void add_shares(struct document *document, const json_t *spaces)
+{
+    json_t *rows = json_array();
+    for (size_t i = 0; i < json_array_size(spaces); i++) {
+        const json_t *space = json_array_get(spaces, i);
+        json_t *row = add_figure(rows, space, json_object_get(space, "sdc_probability"));
+        json_object_set(row, "space", json_object_get(space, "space"));
+        json_object_set(row, "factor", json_object_get(space, "program_vulnerability_factor"));
+    }
+    document_heading(document, 2,
+                     "Shares of each space (compare programs by counts, not by these)");
+    document_table(document, share_columns, rows);
+    json_decref(rows);
+}
+
+static void add_work(struct document *document, const json_t *spaces)
+{
+    json_t *rows = json_deep_copy(spaces);
+    for (size_t i = 0; i < json_array_size(rows); i++) {
+        json_t *row = json_array_get(rows, i);
+        if (choice_index(method_names, setting_text(row, "method")) == METHOD_EXHAUSTIVE)
+            json_object_del(row, "samples");
+    }
+    document_heading(document, 2, "Work");
+    document_table(document, work_columns, rows);
+    for (size_t i = 0; i < json_array_size(rows); i++) {
+        const json_t *row = json_array_get(rows, i);
+        if (setting_text(row, "note"))
+            document_paragraph(document, "%s: %s", setting_text(row, "space"),
+                               setting_text(row, "note"));
+    }
+    json_decref(rows);
+}
+
+/* The members of the machine that need no table, in one line. NULL if there are none. */
+static json_t *summarise_machine(json_t *machine)
+{
+    struct buffer line = {0};
+    const char *key = NULL;
+    json_t *value = NULL;
+    json_object_foreach(machine, key, value)
+    {
+        if (json_is_array(value) || json_is_object(value) || json_is_null(value))
+            continue;
+        buffer_print(&line, "%s%s ", line.size ? ", " : "", key);
+        value_append_plain(&line, value);
+    }
+    json_t *summary = line.size ? text_to_json(buffer_span(&line)) : NULL;
+    buffer_finish(&line);
+    return summary;
+}
+
+static void add_facts(struct document *document, json_t *campaign)
+{
+    json_t *facts = json_copy(campaign);
+    json_t *machine = summarise_machine(json_object_get(campaign, "machine"));
+    json_object_set_new(facts, "machine", machine ? machine : json_null());
+    json_object_set_new(facts, "checks",
+                        json_sprintf("%s made, %s skipped, %s mismatched",
+                                     text_count(setting_integer(campaign, "checks")).text,
+                                     text_count(setting_integer(campaign, "skipped_checks")).text,
+                                     text_count(setting_integer(campaign, "mismatches")).text));
+    if (json_is_true(json_object_get(campaign, "partial")))
+        json_object_del(facts, "note"); /* the warning has it */
+    document_heading(document, 2, "Set-up");
+    document_facts(document, fact_columns, facts);
+    json_decref(facts);
+
+    json_t *regions = setting_at(campaign, "machine.memory");
+    if (json_array_size(regions)) {
+        document_heading(document, 2, "Memory map");
+        document_table(document, region_columns, regions);
+    }
+}
+
+static const char *why_partial(const json_t *campaign)
+{
+    switch (choice_index(state_names, setting_text(campaign, "state"))) {
+    case STATE_QUEUED:
+        return "is queued";
+    case STATE_RUNNING:
+        return "is still running";
+    case STATE_INTERRUPTED:
+        return "was interrupted, and `upset resume` continues it";
+    case STATE_CANCELLED:
+        return "was cancelled";
+    case STATE_INCOMPLETE:
+        return "is incomplete, because some experiments could not be run";
+    default:
+        return "failed";
+    }
+}
+
+static void add_warning(struct document *document, const json_t *campaign, const json_t *spaces)
+{
+    const char *note = setting_text(campaign, "note");
+    const char *basis = !json_array_size(spaces)          ? " It has no results yet."
+                        : any_space(spaces, is_estimated) ? " Estimates use whole rounds only."
+                                                          : "";
+    document_warning(document, "This report is partial: the campaign %s%s%s%s.%s",
+                     why_partial(campaign), note ? " (" : "", note ? note : "", note ? ")" : "",
+                     basis);
+}
+
+static void add_campaign(struct document *document, json_t *campaign)
+{
+    const json_t *spaces = json_object_get(campaign, "spaces");
+    bool partial = json_is_true(json_object_get(campaign, "partial"));
+    document_heading(document, 1, "Campaign %s", setting_text(campaign, "campaign"));
+    if (partial)
+        add_warning(document, campaign, spaces);
+    if (json_array_size(spaces)) {
+        add_counts(document, campaign, spaces);
+        add_shares(document, spaces);
+        if (partial) {
+            document_heading(document, 2, "Progress");
+            document_table(document, progress_columns, json_object_get(campaign, "progress"));
+        }
+        add_work(document, spaces);
+    }
+    add_facts(document, campaign);
+}
+
+bool report_build(struct document *document, struct store *store, const char *campaign,
+                  struct error *error)
+{
+    json_t *campaigns = json_array();
+    document->data = json_pack("{so}", "campaigns", campaigns);
+    int64_t id = 0;
+    store_begin(store);
+    bool found = !campaign || store_need_campaign(store, campaign, &id, error);
+    if (id)
+        json_array_append_new(campaigns, figures_of_campaign(store, id));
+    while (!campaign && (id = store_campaign_after(store, id)))
+        json_array_append_new(campaigns, figures_of_campaign(store, id));
+    if (!store_commit(store, error) || !found)
+        return false;
+
+    for (size_t i = 0; i < json_array_size(campaigns); i++)
+        add_campaign(document, json_array_get(campaigns, i));
+    if (!json_array_size(campaigns))
+        document_paragraph(document, "%s holds no campaign.", store_path(store));
+    return true;
+}

@@ -1,0 +1,18 @@
+/* JSON values spelled out: as JSON, as plain text, and as fields of CSV. */
+#ifndef UPSET_COORDINATOR_REPORT_VALUE_H
+#define UPSET_COORDINATOR_REPORT_VALUE_H
+
+#include <jansson.h>
+
+#include "common/bytes.h"
+
+/* ASCII only, so it is safe on a terminal. Reals have the fewest digits that read back the same. */
+void value_append_json(struct buffer *out, json_t *value, bool indented);
+
+/* A string as it is, nothing for null, and anything else as JSON. */
+void value_append_plain(struct buffer *out, json_t *value);
+
+/* One field of RFC 4180. Text that a spreadsheet would take for a formula gets a ' in front. */
+void value_append_csv(struct buffer *out, json_t *value);
+
+#endif
