@@ -24,6 +24,11 @@ double setting_number(const json_t *settings, const char *key)
     return json_number_value(setting_at(settings, key));
 }
 
+bool setting_boolean(const json_t *settings, const char *key)
+{
+    return json_is_true(setting_at(settings, key));
+}
+
 int choice_index(const char *const *choices, const char *text)
 {
     for (int i = 0; text && choices[i]; i++)

@@ -11,6 +11,7 @@ enum setting_type {
     SETTING_TEXT,
     SETTING_FILE, /* a path; the file's content becomes part of the job */
     SETTING_CHOICE,
+    SETTING_BOOLEAN,
     SETTING_INTEGER,
     SETTING_NUMBER,
     SETTING_SECTION,
@@ -30,10 +31,11 @@ struct setting {
 /* The value at a dotted key, borrowed; NULL if there is none. */
 json_t *setting_at(const json_t *settings, const char *key);
 
-/* These give NULL or 0 where there is no value. */
+/* These give NULL, 0 or false where there is no value. */
 const char *setting_text(const json_t *settings, const char *key);
 uint64_t setting_integer(const json_t *settings, const char *key);
 double setting_number(const json_t *settings, const char *key);
+bool setting_boolean(const json_t *settings, const char *key);
 
 /* The position of `text` among the choices, or -1. */
 int choice_index(const char *const *choices, const char *text);

@@ -1,5 +1,18 @@
 campaign_dependencies = [models, dependency('yaml-0.1')]
 campaign = declare_dependency(
   dependencies: campaign_dependencies,
-  link_with: static_library('campaign', 'sampling.c', dependencies: campaign_dependencies),
+  link_with: static_library(
+    'campaign',
+    'check.c',
+    'compare.c',
+    'encoding.c',
+    'load.c',
+    'number.c',
+    'override.c',
+    'parse.c',
+    'sampling.c',
+    'suggest.c',
+    'tree.c',
+    dependencies: campaign_dependencies,
+  ),
 )
