@@ -24,7 +24,7 @@ void convoy_destroy(struct convoy *convoy)
     if (!convoy)
         return;
     for (size_t i = 0; i < convoy->slabs.count; i++)
-        free_sparse(convoy->slabs.items[i], SLAB_VECTORS * sizeof(struct vector));
+        free_sparse(convoy->slabs.items[i].vectors, SLAB_VECTORS * sizeof(struct vector));
     for (unsigned group = 0; group < GROUPS; group++)
         free(convoy->cells_of[group].items);
     free(convoy->slabs.items);
@@ -64,8 +64,8 @@ static struct vector *new_vector(struct convoy *convoy)
 {
     size_t slab = convoy->vectors_used / SLAB_VECTORS;
     if (slab == convoy->slabs.count)
-        *LIST_ADD(convoy->slabs) = allocate_sparse(SLAB_VECTORS * sizeof(struct vector));
-    return &convoy->slabs.items[slab][convoy->vectors_used++ % SLAB_VECTORS];
+        LIST_ADD(convoy->slabs)->vectors = allocate_sparse(SLAB_VECTORS * sizeof(struct vector));
+    return &convoy->slabs.items[slab].vectors[convoy->vectors_used++ % SLAB_VECTORS];
 }
 
 static void new_cell(struct convoy *convoy, uint32_t offset)

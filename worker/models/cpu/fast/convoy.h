@@ -20,6 +20,11 @@ struct vector {
     _Alignas(64) uint32_t lanes[LANES];
 };
 
+/* Vectors are allocated many at a time, and never move. */
+struct slab {
+    struct vector *vectors;
+};
+
 /* An aligned word of memory that some lane has changed. */
 struct cell {
     uint64_t corrupt; /* the groups whose vector counts */
@@ -48,7 +53,7 @@ struct convoy {
     size_t corrupt_cells;
     bool cells_in_code; /* some lie in executable memory */
 
-    LIST(struct vector *) slabs;
+    LIST(struct slab) slabs;
     size_t vectors_used;
 };
 
