@@ -1,0 +1,18 @@
+/* A small assembler. It takes mnemonics and encodings from the instruction table, so a new row
+ * needs nothing here, and a new format needs one line.
+ *
+ * A statement ends at a newline or a semicolon, and may start with `label:`. A value is a number or
+ * a label. Beside the table's instructions there are `li rd, value` (always two instructions),
+ * `.text`, `.data`, `.byte value` and `.word value`. */
+#ifndef UPSET_TESTS_SUPPORT_ASSEMBLER_H
+#define UPSET_TESTS_SUPPORT_ASSEMBLER_H
+
+#include "tests/support/image.h"
+
+/* Fills a zeroed image. A mistake in the source is a bug in the test, and aborts it. */
+void assemble(const char *source, struct image *image);
+
+/* Fills an empty buffer with the ELF file of this source. */
+void assemble_elf(const char *source, struct buffer *file);
+
+#endif
