@@ -23,6 +23,11 @@ add_project_arguments(
   '-Wwrite-strings',
   language: 'c',
 )
+if get_option('fuzz')
+  assert(compiler.get_id() == 'clang', 'The option fuzz needs clang: set CC=clang')
+  add_project_arguments('-fsanitize=fuzzer-no-link', language: 'c')
+  add_project_link_arguments('-fsanitize=fuzzer-no-link', language: 'c')
+endif
 root = include_directories('.')
 
 subdir('common')

@@ -5,3 +5,4 @@ if cmocka.found()
   subdir('system')
   subdir('bench')
 endif
+subdir('fuzz')

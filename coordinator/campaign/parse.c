@@ -39,6 +39,8 @@ static const char *likely_cause(struct span line)
     const char *text = (const char *)line.bytes;
     if (memchr(text, '\t', strspn(text, " \t-")))
         return "a tab in its indentation; indent with spaces";
+    if (strncmp(text, "```", 3) == 0)
+        return "a Markdown fence; delete it";
     if (memchr(text, '\\', line.size) && memchr(text, '"', line.size))
         return "a backslash in double quotes; write paths with / or in single quotes";
     return encoding_impostor(line);

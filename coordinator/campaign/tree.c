@@ -26,6 +26,7 @@ struct node *tree_add(struct tree *tree, enum node_kind kind, struct mark mark, 
 {
     struct node *node = allocate(1, sizeof *node);
     *node = (struct node){.kind = kind, .mark = mark, .text = text};
+    /* NOLINTNEXTLINE(bugprone-sizeof-expression): the list does hold pointers. */
     *LIST_ADD(tree->nodes) = node;
     return node;
 }

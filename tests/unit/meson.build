@@ -1,5 +1,6 @@
 # Each is test_NAME.c, with the dependencies that it needs.
 unit_tests = {
+  'campaign': [campaign, cmocka],
   'instructions': [support],
   'loading': [support],
   'memory': [support],
