@@ -4,6 +4,7 @@
 #   build-fuzz/tests/fuzz/fuzz_campaign -max_total_time=30 -dict=tests/fuzz/campaign.dict
 fuzz_targets = {
   'campaign': [campaign],
+  'elf': [models],
 }
 foreach name, dependencies : fuzz_targets
   if get_option('fuzz')
