@@ -3,6 +3,7 @@
 #include "common/text.h"
 
 const struct command *const commands[] = {
+    &exec_command,
     &report_command,
     &sql_command,
     NULL,

@@ -4,6 +4,7 @@
 
 #include "coordinator/cli/command.h"
 
+extern const struct command exec_command;
 extern const struct command report_command;
 extern const struct command sql_command;
 

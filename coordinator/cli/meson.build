@@ -5,6 +5,7 @@ cli = declare_dependency(
     'cli',
     'command.c',
     'commands.c',
+    'exec.c',
     'help.c',
     'report.c',
     'sql.c',

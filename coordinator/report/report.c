@@ -174,6 +174,7 @@ static void add_work(struct document *document, const json_t *spaces)
 /* The members of the machine that need no table, in one line. NULL if there are none. */
 static json_t *summarise_machine(json_t *machine)
 {
+    static const char *const addresses[] = {"uart", NULL};
     struct buffer line = {0};
     const char *key = NULL;
     json_t *value = NULL;
@@ -182,7 +183,10 @@ static json_t *summarise_machine(json_t *machine)
         if (json_is_array(value) || json_is_object(value) || json_is_null(value))
             continue;
         buffer_print(&line, "%s%s ", line.size ? ", " : "", key);
-        value_append_plain(&line, value);
+        if (choice_index(addresses, key) >= 0)
+            buffer_print(&line, "0x%llx", (unsigned long long)json_integer_value(value));
+        else
+            value_append_plain(&line, value);
     }
     json_t *summary = line.size ? text_to_json(buffer_span(&line)) : NULL;
     buffer_finish(&line);
