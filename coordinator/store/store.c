@@ -237,6 +237,8 @@ struct store *store_open(const char *path, enum store_mode mode, struct error *e
 /* This needs a moment in which no other program has the database open. */
 static void fold_log(struct store *store)
 {
+    sqlite3_exec(store->connection, "ROLLBACK", NULL, NULL, NULL); /* if a transaction is open */
+    store->failure = 0;
     for (double start = process_now(); !set_journal(store, "PRAGMA journal_mode = delete");
          sqlite3_sleep(5))
         if (process_now() - start > 1) {

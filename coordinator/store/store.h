@@ -24,7 +24,7 @@ bool store_claims_file(const char *path, const char *file);
 
 struct store *store_open(const char *path, enum store_mode mode, struct error *error);
 
-/* After a writer, the database is one file again. */
+/* What was not committed is lost. After a writer, the database is one file again. */
 void store_close(struct store *store);
 
 const char *store_path(const struct store *store);

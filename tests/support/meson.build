@@ -9,3 +9,17 @@ support = declare_dependency(
   dependencies: support_dependencies,
   link_with: static_library('support', support_sources, dependencies: support_dependencies),
 )
+
+# For tests that work in a folder of their own, on databases or with the real program.
+scene_dependencies = [support, store]
+scene = declare_dependency(
+  dependencies: scene_dependencies,
+  link_with: static_library(
+    'scene',
+    'database.c',
+    'guests.c',
+    'scene.c',
+    'stock.c',
+    dependencies: scene_dependencies,
+  ),
+)

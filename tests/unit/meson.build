@@ -1,11 +1,18 @@
 # Each is test_NAME.c, with the dependencies that it needs.
 unit_tests = {
   'campaign': [campaign, cmocka],
+  'document': [support, report],
+  'estimate': [support, analysis],
   'instructions': [support],
+  'job': [support],
   'loading': [support],
   'memory': [support],
   'outcomes': [support],
+  'report': [scene, report],
   'scans': [support],
+  'store': [scene],
+  'text': [support],
+  'ticket': [scene],
 }
 foreach name, dependencies : unit_tests
   test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: dependencies),
