@@ -3,6 +3,7 @@ subdir('campaign')
 subdir('analysis')
 subdir('plan')
 subdir('store')
+subdir('dispatch')
 subdir('report')
 subdir('cli')
 

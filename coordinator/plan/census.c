@@ -27,6 +27,7 @@ void study_finish(struct study *study)
 {
     subject_finish(&study->subject);
     job_finish(&study->job);
+    *study = (struct study){0};
 }
 
 struct strata_index strata_index_of(const struct evidence *evidence)

@@ -25,9 +25,6 @@ struct store {
 /* Keeps the first failure. Returns whether the code is none. */
 bool store_note(struct store *store, int code);
 
-/* Notes that rows contradict each other. */
-void store_note_damage(struct store *store, const char *what);
-
 /* Binds a statement, whose text must be a constant. Each letter of `types` takes an argument:
  * i a uint64_t or int64_t, n an int or unsigned, f a double, t a text or NULL, b a struct span,
  * and - none, for NULL. Texts and spans must last until the last row is read. */

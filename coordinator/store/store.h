@@ -41,6 +41,9 @@ bool store_commit(struct store *store, struct error *error);
 /* Whether nothing has failed since store_begin(), so that what was read can be relied on. */
 bool store_is_sound(const struct store *store);
 
+/* Fails the transaction, because rows contradict each other. */
+void store_note_damage(struct store *store, const char *what);
+
 /* Whether the last failure can pass, as a full disk or another program's lock can. */
 bool store_may_recover(const struct store *store);
 

@@ -1,0 +1,92 @@
+#include "coordinator/dispatch/queue.h"
+
+#include <sys/stat.h>
+
+#include "common/log.h"
+#include "common/text.h"
+#include "coordinator/campaign/campaign.h"
+#include "coordinator/store/spaces.h"
+
+static void keep_drawn_samples(struct store *store, int64_t campaign, struct job *job)
+{
+    struct stored_spaces spaces = {0};
+    store_load_spaces(store, campaign, &spaces);
+    uint64_t drawn = 0, wanted = sampling_of(job->settings).samples;
+    for (unsigned i = 0; i < spaces.count; i++)
+        drawn = spaces.items[i].drawn > drawn ? spaces.items[i].drawn : drawn;
+    stored_spaces_finish(&spaces);
+    if (drawn <= wanted)
+        return;
+    log_message("%s already has %s samples a space, more than the %s asked for; it keeps them",
+                setting_text(job->settings, "name"), text_count(drawn).text,
+                text_count(wanted).text);
+    json_object_set_new(setting_at(job->settings, "sampling"), "samples",
+                        json_integer((json_int_t)drawn));
+}
+
+static bool continues(const struct store *store, const struct job *job, const struct job *stored,
+                      struct error *error)
+{
+    if (campaign_continues(job, stored, error))
+        return true;
+    struct error difference = *error;
+    error_set(error, STATUS_BAD_INPUT, "%s: %s; give it another `name`, or use another --db",
+              store_path(store), difference.text);
+    return false;
+}
+
+static bool renew(struct store *store, struct job *job, struct entry *entry, struct error *error)
+{
+    struct job stored = {0};
+    store_load_job(store, entry->campaign, &stored);
+    bool ok = store_is_sound(store) && continues(store, job, &stored, error);
+    if (ok) {
+        keep_drawn_samples(store, entry->campaign, job);
+        enum state state = store_state(store, entry->campaign);
+        bool same = json_equal(setting_at(job->settings, "sampling"),
+                               setting_at(stored.settings, "sampling"));
+        entry->changed = !same || (state != STATE_FINISHED &&
+                                   (!state_is_waiting(state) || job->engine != stored.engine));
+        if (entry->changed)
+            store_renew_campaign(store, entry->campaign, job);
+        else
+            entry->state = state;
+    }
+    job_finish(&stored);
+    return ok;
+}
+
+bool queue_add(struct store *store, struct job *job, struct entry *entry, struct error *error)
+{
+    const char *name = setting_text(job->settings, "name");
+    store_begin(store);
+    *entry = (struct entry){store_find_campaign(store, name), STATE_QUEUED, true};
+    bool ok = true;
+    if (entry->campaign)
+        ok = renew(store, job, entry, error);
+    else
+        entry->campaign = store_add_campaign(store, job);
+    return store_commit(store, error) && ok;
+}
+
+bool queue_probe(const char *path, const struct job *job, struct error *error)
+{
+    struct stat about;
+    if (!store_probe(path, error))
+        return false;
+    /* What a reader cannot open, such as a file that was only just made, is the writer's to judge.
+     */
+    struct store *store =
+        stat(path, &about) == 0 ? store_open(path, STORE_READ, &(struct error){0}) : NULL;
+    if (!store)
+        return true;
+    struct job stored = {0};
+    store_begin(store);
+    int64_t campaign = store_find_campaign(store, setting_text(job->settings, "name"));
+    if (campaign)
+        store_load_job(store, campaign, &stored);
+    bool ok = store_commit(store, error) && (!campaign || continues(store, job, &stored, error));
+    job_finish(&stored);
+    store_close(store);
+    return ok;
+}

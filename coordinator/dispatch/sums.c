@@ -1,0 +1,93 @@
+#include "coordinator/dispatch/sums.h"
+
+#include <stdlib.h>
+
+#include "coordinator/store/results.h"
+
+struct sum {
+    uint64_t pc, place;
+    size_t stratum;
+    struct tally tallies[OUTCOME_COUNT];
+};
+
+void sums_init(struct sums *sums, const struct study *study, unsigned space,
+               const struct evidence *evidence)
+{
+    *sums = (struct sums){study, &study->survey.spaces[space], strata_index_of(evidence)};
+}
+
+void sums_finish(struct sums *sums)
+{
+    free(sums->strata.ends);
+    free(sums->list.items);
+    map_finish(&sums->positions);
+}
+
+static uint64_t place_of(const struct space *space, uint64_t location)
+{
+    size_t low = 0, high = space->place_count;
+    while (high - low > 1) {
+        size_t middle = (low + high) / 2;
+        *(space->places[middle].first <= location ? &low : &high) = middle;
+    }
+    return space->place_count ? space->places[low].first : 0;
+}
+
+static struct tally *tallies_of(struct sums *sums, const struct word *word)
+{
+    uint64_t place = place_of(sums->space, word->location), position = 0;
+    size_t stratum = strata_index_find(&sums->strata, word);
+    uint64_t key = (word->pc * 0x9e3779b97f4a7c15 + place) * 0x9e3779b97f4a7c15 + stratum;
+    for (; (position = map_get(&sums->positions, key)); key++) {
+        struct sum *sum = &sums->list.items[position - 1];
+        if (sum->pc == word->pc && sum->place == place && sum->stratum == stratum)
+            return sum->tallies;
+    }
+    struct sum *sum = LIST_ADD(sums->list);
+    *sum = (struct sum){word->pc, place, stratum};
+    map_put(&sums->positions, key, sums->list.count);
+    return sum->tallies;
+}
+
+void sums_add_scanned(struct sums *sums, const struct word *word, const struct endings *endings)
+{
+    struct tally *tallies = tallies_of(sums, word);
+    uint32_t rest = word->bits;
+    for (enum outcome outcome = 0; rest; outcome++) {
+        uint32_t bits = endings_with(endings, rest, outcome);
+        if (!bits)
+            continue;
+        uint64_t coordinates = count_bits(bits) * word->weight;
+        tally_add(&tallies[outcome], &(struct tally){coordinates, coordinates, coordinates});
+        rest &= ~bits;
+    }
+}
+
+void sums_add_samples(struct sums *sums, const struct word *word, enum outcome outcome,
+                      uint64_t samples, uint64_t mass)
+{
+    wide_count all = (wide_count)samples * mass;
+    tally_add(&tallies_of(sums, word)[outcome], &(struct tally){samples, all, all * mass});
+}
+
+void sums_write(const struct sums *sums, struct store *store, int64_t campaign,
+                struct stored_space *space)
+{
+    const struct subject *subject = &sums->study->subject;
+    for (size_t i = 0; i < sums->list.count; i++) {
+        const struct sum *sum = &sums->list.items[i];
+        if (!store_has_site(store, campaign, sum->pc)) {
+            struct origin origin = subject->model->describe_pc(subject->target, sum->pc);
+            store_add_site(store, campaign, sum->pc, &origin);
+        }
+        for (enum outcome outcome = 0; outcome < OUTCOME_COUNT; outcome++) {
+            const struct tally *tally = &sum->tallies[outcome];
+            if (!tally->samples)
+                continue;
+            store_add_part(store, space->id,
+                           &(struct part){sum->pc, sum->place, sum->stratum, outcome,
+                                          tally->samples, (uint64_t)tally->mass});
+            tally_add(&space->evidence.strata[sum->stratum].tallies[outcome], tally);
+        }
+    }
+}
