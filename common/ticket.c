@@ -1,14 +1,18 @@
 #include "common/ticket.h"
 
+#include <errno.h>
 #include <jansson.h>
 #include <stdlib.h>
 #include <unistd.h>
 #include <zmq.h>
 
 #include "common/file.h"
+#include "common/log.h"
+#include "common/process.h"
 #include "common/setting.h"
+#include "common/text.h"
 
-enum { TICKET_LIMIT = 4096, KEY_TEXT = 40 };
+enum { TICKET_LIMIT = 4096, KEY_TEXT = 40, AWAIT_MICROSECONDS = 100000 };
 
 static bool generate_pair(struct key_pair *pair)
 {
@@ -93,6 +97,21 @@ static bool parse(struct ticket *ticket, const json_t *object)
            get_pair(object, "secret_key", &ticket->holder) &&
            (!ticket->administrator || (get_pair(object, "server_secret_key", &ticket->server) &&
                                        get_pair(object, "worker_secret_key", &ticket->worker)));
+}
+
+bool ticket_await(const char *path, double patience, struct error *error)
+{
+    double start = process_now();
+    for (bool first = true; access(path, F_OK) != 0 && errno == ENOENT; first = false) {
+        if (first)
+            log_message(
+                "the ticket %s does not exist; waiting up to %s for `upset serve` to write it",
+                path, text_duration(patience).text);
+        if (process_now() - start > patience)
+            return bad_input(error, "the ticket %s does not exist; giving up", path);
+        usleep(AWAIT_MICROSECONDS);
+    }
+    return true;
 }
 
 bool ticket_read(struct ticket *ticket, const char *path, struct error *error)

@@ -29,6 +29,9 @@ struct ticket ticket_for_workers(const struct ticket *administrator);
 void ticket_print(const struct ticket *ticket, struct buffer *out);
 bool ticket_write(const struct ticket *ticket, const char *path, struct error *error);
 
+/* Waits, saying so, for a coordinator that has yet to write the file. */
+bool ticket_await(const char *path, double patience, struct error *error);
+
 /* The path "-" reads one line from standard input. */
 bool ticket_read(struct ticket *ticket, const char *path, struct error *error);
 

@@ -3,9 +3,8 @@
 #include "common/text.h"
 
 const struct command *const commands[] = {
-    &exec_command,
-    &report_command,
-    &sql_command,
+    &run_command,   &resume_command, &exec_command,   &report_command, &sql_command,
+    &serve_command, &worker_command, &submit_command, &status_command, &cancel_command,
     NULL,
 };
 

@@ -6,7 +6,14 @@
 
 extern const struct command exec_command;
 extern const struct command report_command;
+extern const struct command resume_command;
+extern const struct command run_command;
+extern const struct command serve_command;
 extern const struct command sql_command;
+extern const struct command status_command;
+extern const struct command submit_command;
+extern const struct command worker_command;
+extern const struct command cancel_command;
 
 /* In the order of the help page. Ends with NULL. */
 extern const struct command *const commands[];

@@ -8,6 +8,7 @@ report = declare_dependency(
     'layout.c',
     'output.c',
     'report.c',
+    'status.c',
     'rows.c',
     'text.c',
     'value.c',

@@ -1,0 +1,28 @@
+#include "coordinator/cli/remote.h"
+
+#include "coordinator/report/status.h"
+
+static const double DEFAULT_PATIENCE = 10;
+
+bool remote_init(struct remote *remote, const struct arguments *arguments, struct error *error)
+{
+    const char *ticket = arguments_text(arguments, "ticket");
+    double patience = DEFAULT_PATIENCE;
+    int format = FORMAT_TEXT;
+    if (!ticket)
+        return bad_input(error, "--ticket FILE is needed; `upset serve` writes it");
+    if (!arguments_duration(arguments, "give-up", &patience, error) ||
+        !arguments_choice(arguments, "format", format_names, &format, error))
+        return false;
+    remote->format = (enum format)format;
+    return client_init(&remote->client, ticket, patience, error);
+}
+
+bool remote_print(const struct remote *remote, json_t *answer, struct error *error)
+{
+    struct document document = {0};
+    status_build(&document, answer);
+    bool ok = document_write(&document, remote->format, NULL, error);
+    document_finish(&document);
+    return ok;
+}

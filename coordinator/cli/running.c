@@ -1,0 +1,177 @@
+#include "coordinator/cli/running.h"
+
+#include <stdlib.h>
+
+#include "common/log.h"
+#include "common/text.h"
+#include "coordinator/campaign/campaign.h"
+#include "coordinator/report/report.h"
+
+static const double DEFAULT_LEASE_TIMEOUT = 30, SHORTEST_LEASE_TIMEOUT = 0.1;
+
+static bool not_stopped(void *context)
+{
+    (void)context;
+    return !process_asked_to_stop();
+}
+
+const struct pulse running_pulse = {not_stopped};
+
+bool running_load_job(const struct arguments *arguments, const char *path, struct job *job,
+                      struct error *error)
+{
+    int engine = ENGINE_FAST;
+    if (!arguments_choice(arguments, "engine", engine_names, &engine, error) ||
+        !campaign_load(job, path, arguments_all(arguments, "set"), error))
+        return false;
+    job->engine = (enum engine_kind)engine;
+    return true;
+}
+
+bool running_try_job(const struct job *job, struct error *error)
+{
+    struct subject subject = {0};
+    bool ok = subject_init(&subject, job, &running_pulse, error);
+    subject_finish(&subject);
+    return ok;
+}
+
+bool running_read_server(const struct arguments *arguments, const char *endpoint,
+                         struct server_options *options, struct error *error)
+{
+    options->lease_timeout = DEFAULT_LEASE_TIMEOUT;
+    if (!arguments_duration(arguments, "lease-timeout", &options->lease_timeout, error))
+        return false;
+    if (options->lease_timeout < SHORTEST_LEASE_TIMEOUT)
+        return bad_input(error, "--lease-timeout must be at least %gs", SHORTEST_LEASE_TIMEOUT);
+    options->address = address_private();
+    return !endpoint || address_parse(&options->address, endpoint,
+                                      arguments_text(arguments, "advertise"), error);
+}
+
+static bool read_hosts(struct running *running, struct error *error)
+{
+    bool ok = true;
+    for (const char *const *list = arguments_all(running->arguments, "hosts"); *list; list++)
+        for (const char *host = *list, *end = NULL; host; host = *end ? end + 1 : NULL) {
+            host += strspn(host, " ");
+            end = strchrnul(host, ',');
+            /* ssh would take a leading dash for one of its options. */
+            if (end == host || *host == '-')
+                ok = bad_input(error, "--hosts: '%s' is not a list of hosts, such as a,b", *list);
+            *LIST_ADD(running->hosts) = copy_bytes(host, (size_t)(end - host));
+        }
+    *LIST_ADD(running->hosts) = NULL;
+    return ok;
+}
+
+bool running_init(struct running *running, const struct arguments *arguments, struct error *error)
+{
+    running->arguments = arguments;
+    uint64_t jobs = 0;
+    int format = FORMAT_TEXT;
+    if (!arguments_integer(arguments, "jobs", 1, MOST_JOBS, &jobs, error) ||
+        !arguments_choice(arguments, "format", format_names, &format, error) ||
+        !read_hosts(running, error))
+        return false;
+    const char *ssh = arguments_text(arguments, "ssh"),
+               *listen = arguments_text(arguments, "listen");
+    running->format = (enum format)format;
+    running->launch =
+        (struct launch){(unsigned)jobs, arguments_text(arguments, "launch"), running->hosts.items,
+                        ssh ? ssh : "ssh", arguments_text(arguments, "remote-upset")};
+    running->options.launch = &running->launch;
+
+    bool elsewhere = running->launch.prefix || *running->launch.hosts;
+    static const char *const remote_flags[] = {"listen", "advertise", "ssh", "remote-upset"};
+    for (size_t i = 0; !elsewhere && i < COUNT_OF(remote_flags); i++)
+        if (arguments_text(arguments, remote_flags[i]))
+            return bad_input(error,
+                             "--%s goes with --launch or --hosts; for workers that you start "
+                             "yourself, use `upset serve`",
+                             remote_flags[i]);
+    char *own = elsewhere && !listen ? address_facing(running->launch.hosts) : NULL;
+    bool ok = running_read_server(arguments, own ? own : listen, &running->options, error);
+    free(own);
+    return ok;
+}
+
+void running_finish(struct running *running)
+{
+    for (size_t i = 0; i < running->hosts.count; i++)
+        free((void *)running->hosts.items[i]);
+    free(running->hosts.items);
+}
+
+static void add_resume_command(const struct running *running, const char *database,
+                               const char *name, struct error *error)
+{
+    struct buffer command = {0};
+    buffer_print(&command, "%s. To go on: upset resume %s", error->text,
+                 *database == '-' ? "./" : "");
+    text_append_shell_word(&command, database);
+    if (name) {
+        buffer_print(&command, " --campaign ");
+        text_append_shell_word(&command, name);
+    }
+    static const struct flag flags[] = {RUNNING_FLAGS};
+    for (size_t i = 0; i < COUNT_OF(flags); i++)
+        for (const char *const *value = arguments_all(running->arguments, flags[i].name); *value;
+             value++) {
+            buffer_print(&command, " --%s ", flags[i].name);
+            text_append_shell_word(&command, *value);
+        }
+    error_set(error, error->status, "%s", buffer_text(&command));
+    buffer_finish(&command);
+}
+
+/* Returns the worst state. Of several errors, all but the last are logged. */
+static enum state conduct_all(const struct running *running, struct store *store,
+                              const int64_t *campaigns, size_t count, struct study *study,
+                              struct error *error)
+{
+    struct ticket ticket;
+    struct server server = {0};
+    enum state worst = ticket_generate(&ticket, error) &&
+                               server_init(&server, store, &running->options, &ticket, error)
+                           ? STATE_FINISHED
+                           : STATE_INTERRUPTED;
+    const struct address *address = &running->options.address;
+    if (worst == STATE_FINISHED && address->tcp)
+        log_message("listening for workers at %s%s", ticket.endpoint,
+                    address->loopback
+                        ? ", which only this machine can reach; --listen names another address"
+                        : "");
+    for (size_t i = 0; i < count && worst != STATE_INTERRUPTED; i++) {
+        struct error trouble = {0};
+        enum state state = conduct_campaign(&server, campaigns[i], study, &trouble);
+        study_finish(study);
+        if (state == STATE_FINISHED)
+            continue;
+        if (worst != STATE_FINISHED)
+            log_message("%s", error->text);
+        *error = trouble;
+        worst = state;
+    }
+    server_finish(&server);
+    return worst;
+}
+
+bool running_conduct(const struct running *running, struct store *store, const int64_t *campaigns,
+                     size_t count, struct study *study, const char *name, struct error *error)
+{
+    enum state state =
+        count ? conduct_all(running, store, campaigns, count, study, error) : STATE_FINISHED;
+    if (state == STATE_INTERRUPTED) {
+        store_begin(store);
+        bool several = store_campaign_after(store, store_campaign_after(store, 0)) != 0;
+        store_commit(store, &(struct error){0});
+        add_resume_command(running, store_path(store), several ? name : NULL, error);
+        return false;
+    }
+    struct document document = {0};
+    bool ok = report_build(&document, store, name, error) &&
+              document_write(&document, running->format, NULL, error);
+    document_finish(&document);
+    return ok && state == STATE_FINISHED;
+}

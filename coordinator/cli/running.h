@@ -1,0 +1,63 @@
+/* What `run`, `resume` and `serve` share: their flags, and running campaigns on launched workers.
+ */
+#ifndef UPSET_COORDINATOR_CLI_RUNNING_H
+#define UPSET_COORDINATOR_CLI_RUNNING_H
+
+#include "coordinator/cli/command.h"
+#include "coordinator/dispatch/conductor.h"
+#include "coordinator/report/document.h"
+
+enum { MOST_JOBS = 4096 };
+
+// clang-format off
+#define JOB_FLAGS \
+    {"set", "KEY=VALUE", "override a campaign key, such as sampling.samples=1000", true}, \
+    {"engine", "fast|plain", "plain is the slow, simple reference (default: fast)"}
+
+#define SERVER_FLAGS \
+    {"advertise", "HOST", "the name under which workers reach this machine"}, \
+    {"lease-timeout", "TIME", "how long a worker may be silent (default: 30s)"}
+
+#define RUNNING_FLAGS \
+    {"jobs", "N", "workers on each machine (default: one a core)"}, \
+    {"format", "FORMAT", "the form of the report, as for `upset report` (default: text)"}, \
+    {"launch", "COMMAND", "start the workers through this prefix, such as 'srun -N4'"}, \
+    {"hosts", "A,B", "start the workers on these machines, over ssh", true}, \
+    {"ssh", "COMMAND", "for --hosts, such as 'ssh -p 2222' (default: ssh)"}, \
+    {"remote-upset", "PATH", "this program on the other machines (default: where it is here)"}, \
+    {"listen", "ENDPOINT", "for --launch and --hosts (default: this machine's address, any port)"}, \
+    SERVER_FLAGS
+// clang-format on
+
+/* Reads JOB_FLAGS. Fills a zeroed job, which must be finished. */
+bool running_load_job(const struct arguments *arguments, const char *path, struct job *job,
+                      struct error *error);
+
+/* Refuses now a job whose golden run would fail later. */
+bool running_try_job(const struct job *job, struct error *error);
+
+/* Gives up when the process is asked to stop. */
+extern const struct pulse running_pulse;
+
+/* Reads SERVER_FLAGS, and the endpoint unless that is NULL. */
+bool running_read_server(const struct arguments *arguments, const char *endpoint,
+                         struct server_options *options, struct error *error);
+
+struct running {
+    const struct arguments *arguments;
+    struct server_options options;
+    struct launch launch;
+    LIST(const char *) hosts;
+    enum format format;
+};
+
+/* Reads RUNNING_FLAGS into a zeroed structure, which must be finished. */
+bool running_init(struct running *running, const struct arguments *arguments, struct error *error);
+void running_finish(struct running *running);
+
+/* Runs these campaigns in turn, and prints the report on the one named, or on all. `study` is that
+ * of the first campaign, or zeroed. */
+bool running_conduct(const struct running *running, struct store *store, const int64_t *campaigns,
+                     size_t count, struct study *study, const char *name, struct error *error);
+
+#endif
