@@ -4,7 +4,9 @@
 #include "coordinator/cli/commands.h"
 #include "coordinator/cli/running.h"
 
-static bool resume(const struct running *running, struct store *store, const char *name,
+enum { SAME_ENGINE = -1 };
+
+static bool resume(const struct running *running, struct store *store, const char *name, int engine,
                    struct error *error)
 {
     LIST(int64_t) campaigns = {0};
@@ -16,6 +18,8 @@ static bool resume(const struct running *running, struct store *store, const cha
         if (state != STATE_FINISHED && (name ? campaign == named : state != STATE_CANCELLED))
             *LIST_ADD(campaigns) = campaign;
     }
+    for (size_t i = 0; engine != SAME_ENGINE && i < campaigns.count; i++)
+        store_set_engine(store, campaigns.items[i], (enum engine_kind)engine);
     struct study study = {0};
     ok = store_commit(store, error) && ok &&
          running_conduct(running, store, campaigns.items, campaigns.count, &study, name, error);
@@ -25,12 +29,16 @@ static bool resume(const struct running *running, struct store *store, const cha
 
 static bool run(struct arguments *arguments, struct error *error)
 {
+    int engine = SAME_ENGINE;
+    if (!arguments_choice(arguments, "engine", engine_names, &engine, error))
+        return false;
     struct running running = {0};
     process_catch_signals();
     struct store *store = running_init(&running, arguments, error)
                               ? store_open(arguments_operands(arguments)[0], STORE_WRITE, error)
                               : NULL;
-    bool ok = store && resume(&running, store, arguments_text(arguments, "campaign"), error);
+    bool ok =
+        store && resume(&running, store, arguments_text(arguments, "campaign"), engine, error);
     store_close(store);
     running_finish(&running);
     return ok;
@@ -50,6 +58,7 @@ const struct command resume_command = {
     .flags =
         (const struct flag[]){
             {"campaign", "NAME", "only this campaign, even if it was cancelled"},
+            {"engine", "fast|plain", "go on with this engine (default: the same as before)"},
             RUNNING_FLAGS,
             {0},
         },

@@ -144,6 +144,8 @@ static void add_shares(struct document *document, const json_t *spaces)
         const json_t *space = json_array_get(spaces, i);
         json_t *row = add_figure(rows, space, json_object_get(space, "sdc_probability"));
         json_object_set(row, "space", json_object_get(space, "space"));
+        if (is_bounded(space))
+            json_object_set_new(row, "estimate", json_string("unknown"));
         json_object_set(row, "factor", json_object_get(space, "program_vulnerability_factor"));
     }
     document_heading(document, 2,
@@ -205,6 +207,8 @@ static void add_facts(struct document *document, json_t *campaign)
                                      text_count(setting_integer(campaign, "mismatches")).text));
     if (json_is_true(json_object_get(campaign, "partial")))
         json_object_del(facts, "note"); /* the warning has it */
+    if (choice_index(method_names, setting_text(campaign, "method")) == METHOD_EXHAUSTIVE)
+        json_object_del(facts, "seed");
     document_heading(document, 2, "Set-up");
     document_facts(document, fact_columns, facts);
     json_decref(facts);

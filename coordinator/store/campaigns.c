@@ -97,6 +97,12 @@ void store_load_job(struct store *store, int64_t campaign, struct job *job)
     }
 }
 
+void store_set_engine(struct store *store, int64_t campaign, enum engine_kind engine)
+{
+    store_execute(store, "UPDATE campaign SET engine = ? WHERE id = ?", "ti", engine_names[engine],
+                  campaign);
+}
+
 enum state store_state(struct store *store, int64_t campaign)
 {
     int state = -1;

@@ -38,6 +38,8 @@ void store_renew_campaign(struct store *store, int64_t campaign, const struct jo
 /* Fills a zeroed job, which must be finished. */
 void store_load_job(struct store *store, int64_t campaign, struct job *job);
 
+void store_set_engine(struct store *store, int64_t campaign, enum engine_kind engine);
+
 enum state store_state(struct store *store, int64_t campaign);
 void store_set_state(struct store *store, int64_t campaign, enum state state, const char *note);
 

@@ -2,10 +2,21 @@
 system_tests = {
   'exec': [],
   'queries': [],
+  'refusals': [],
+  'run': [],
   'usage': [cli],
 }
 system_environment = {'UPSET': upset.full_path()}
 foreach name, dependencies : system_tests
   test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: [scene, dependencies]),
     env: system_environment, depends: upset, suite: 'system', timeout: 300)
+endforeach
+
+test_cases = executable('test_cases', 'test_cases.c', dependencies: scene)
+foreach case : ['hi', 'hi-diluted', 'control-small', 'crc-small', 'matmul-small', 'sort-small']
+  foreach engine : ['fast', 'plain']
+    test(case + '-' + engine, test_cases,
+      args: [meson.project_source_root() / '..' / 'shared' / 'cases', case, engine],
+      env: system_environment, depends: upset, suite: 'shared', timeout: 1200)
+  endforeach
 endforeach
