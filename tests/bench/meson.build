@@ -1,0 +1,27 @@
+unicorn = dependency('unicorn', version: '>=2', include_type: 'system',
+  required: get_option('benchmarks'))
+if not unicorn.found()
+  subdir_done()
+endif
+
+benchmark_program = executable(
+  'upset-benchmark',
+  'baseline.c',
+  'benchmark.c',
+  'emulator.c',
+  'encoding.c',
+  'subject.c',
+  c_args: '-DUPSET_BINARY="' + upset.full_path() + '"',
+  dependencies: [common, unicorn, dependency('libelf'), dependency('sqlite3')],
+)
+
+# The benchmark fails when Unicorn and upset differ on an outcome, so it is a test too.
+if examples.length() > 0
+  example_campaigns = []
+  foreach name : ['decoder', 'sorter', 'thermostat']
+    example_campaigns += meson.project_build_root() / 'campaigns' / name + '.yaml'
+  endforeach
+  test('unicorn-agrees', benchmark_program,
+    args: ['--repeat=1', '--sample=2000', '--set=sampling.method=raw', example_campaigns],
+    depends: [upset, examples], suite: 'system', timeout: 300)
+endif
