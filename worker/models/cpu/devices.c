@@ -10,7 +10,7 @@ static bool uart_load(struct machine *machine, uint32_t at, unsigned size, uint6
 {
     (void)size;
     *value = at == UART_LINE_STATUS    ? UART_READY_TO_SEND
-             : at == UART_LINE_CONTROL ? machine->hart.uart_line_control
+             : at == UART_LINE_CONTROL ? machine->hart.exchange.uart_line_control
                                        : 0;
     return true;
 }
@@ -19,8 +19,8 @@ static bool uart_store(struct machine *machine, uint32_t at, unsigned size, uint
 {
     (void)size;
     if (at == UART_LINE_CONTROL)
-        machine->hart.uart_line_control = (uint8_t)value;
-    else if (at == UART_DATA && !(machine->hart.uart_line_control & UART_DIVISOR_LATCH))
+        machine->hart.exchange.uart_line_control = (uint8_t)value;
+    else if (at == UART_DATA && !(machine->hart.exchange.uart_line_control & UART_DIVISOR_LATCH))
         output_byte(machine, STANDARD_OUTPUT, (uint8_t)value);
     return true;
 }

@@ -1,39 +1,8 @@
 #include "worker/models/cpu/machine.h"
 
-#include <assert.h>
-
 #include "worker/models/cpu/devices.h"
 #include "worker/models/cpu/host.h"
-
-static void load_segment(struct memory *memory, const struct segment *segment)
-{
-    for (uint32_t done = 0; done < segment->bytes.size;) {
-        uint32_t address = segment->load_address + done,
-                 size = (uint32_t)segment->bytes.size - done;
-        const struct region *region = memory_map_region(memory->map, address, 1, ACCESS_ANY);
-        if (!region) { /* the file's headers need no place */
-            done++;
-            continue;
-        }
-        uint32_t into = address - region->start;
-        size = size < region->size - into ? size : region->size - into;
-        memcpy(memory->bytes + region->offset + into, segment->bytes.bytes + done, size);
-        done += size;
-    }
-}
-
-void machine_init(struct machine *machine, const struct board *board)
-{
-    *machine = (struct machine){.board = board, .hart.pc = board->program.entry};
-    memory_init(&machine->memory, &board->map);
-    for (size_t i = 0; i < board->program.segments.count; i++)
-        load_segment(&machine->memory, &board->program.segments.items[i]);
-}
-
-void machine_finish(struct machine *machine)
-{
-    memory_finish(&machine->memory);
-}
+#include "worker/models/cpu/verdict.h"
 
 struct instruction machine_fetch(const struct machine *machine, uint32_t pc)
 {
@@ -137,22 +106,12 @@ static bool perform(struct machine *machine, const struct instruction *instructi
     }
 }
 
-/* Returns whether the run goes on. */
-static bool pass_marks(struct machine *machine, unsigned marks)
-{
-    if (marks & MARK_CORRECTED)
-        machine->hart.corrected = true;
-    if (marks & MARK_DETECTED || (marks & MARK_CORRECTED && machine->record))
-        machine->hart.stop = STOP_DETECTED;
-    return machine->hart.stop == RUNNING;
-}
-
 bool machine_execute(struct machine *machine, const struct instruction *instruction, unsigned marks)
 {
     struct hart *hart = &machine->hart;
     struct effect effect = {.next_pc = hart->pc + instruction->length};
     bool completed =
-        (!marks || pass_marks(machine, marks)) && perform(machine, instruction, &effect);
+        (!marks || verdict_pass_marks(machine, marks)) && perform(machine, instruction, &effect);
     if (completed) {
         if (instruction->rd)
             hart->x[instruction->rd] = (uint32_t)effect.result;
@@ -176,21 +135,4 @@ void machine_expire(struct machine *machine)
         raise_fetch_exception(machine);
     if (machine->hart.stop == RUNNING)
         machine->hart.stop = STOP_HANG;
-}
-
-enum ending machine_ending(const struct machine *machine)
-{
-    const struct hart *hart = &machine->hart;
-    const struct conduct *golden = machine->golden;
-    assert(hart->stop != RUNNING);
-    if (hart->stop == STOP_CRASH)
-        return hart->cause;
-    if (hart->stop == STOP_HANG)
-        return ENDING_HANG;
-    if (hart->stop == STOP_DETECTED || hart->exit_status != golden->exit_status)
-        return ENDING_DETECTED;
-    if (hart->output_differs || hart->written[0] != golden->output[0].size ||
-        hart->written[1] != golden->output[1].size)
-        return ENDING_SDC;
-    return hart->corrected ? ENDING_CORRECTED : ENDING_MASKED;
 }

@@ -5,7 +5,7 @@
 
 #include "common/outcome.h"
 #include "worker/models/cpu/board.h"
-#include "worker/models/model.h"
+#include "worker/models/cpu/conduct.h"
 #include "worker/models/riscv/instruction.h"
 
 enum stop { RUNNING, STOP_EXIT, STOP_CRASH, STOP_HANG, STOP_DETECTED, STOP_OUTPUT_LIMIT };
@@ -13,6 +13,7 @@ enum stop { RUNNING, STOP_EXIT, STOP_CRASH, STOP_HANG, STOP_DETECTED, STOP_OUTPU
 /* All state but memory. A copy of it is a snapshot. */
 struct hart {
     uint32_t x[X_REGISTERS];
+    uint64_t f[F_REGISTERS]; /* without D, the upper halves are zero */
     uint32_t pc;
     uint64_t cycle; /* instructions so far */
 
@@ -22,17 +23,22 @@ struct hart {
     uint8_t exit_status; /* STOP_EXIT */
     bool corrected;
 
-    uint8_t uart_line_control;
-    bool output_differs;
-    uint64_t written[OUTPUT_STREAMS];
+    struct exchange exchange;
 };
 
-/* What the golden run did, as far as experiments are judged by it. */
-struct conduct {
-    uint64_t cycles;
-    uint8_t exit_status;
-    struct buffer output[OUTPUT_STREAMS];
-};
+/* By the numbering that covers both kinds of register. */
+static inline uint64_t hart_register(const struct hart *hart, unsigned number)
+{
+    return number < X_REGISTERS ? hart->x[number] : hart->f[number - X_REGISTERS];
+}
+
+static inline void hart_set_register(struct hart *hart, unsigned number, uint64_t value)
+{
+    if (number < X_REGISTERS)
+        hart->x[number] = (uint32_t)value;
+    else
+        hart->f[number - X_REGISTERS] = value;
+}
 
 /* Told of every access to memory but fetches, and of the accesses to registers that are not an
  * instruction's operands. An instruction's reads come before its writes. */

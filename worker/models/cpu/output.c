@@ -3,16 +3,16 @@
 static void emit(struct machine *machine, unsigned stream, const uint8_t *bytes, uint32_t size)
 {
     struct hart *hart = &machine->hart;
-    uint64_t at = hart->written[stream];
-    hart->written[stream] += size;
+    uint64_t at = hart->exchange.written[stream];
+    hart->exchange.written[stream] += size;
     if (machine->record) {
-        if (hart->written[stream] > OUTPUT_LIMIT)
+        if (hart->exchange.written[stream] > OUTPUT_LIMIT)
             hart->stop = STOP_OUTPUT_LIMIT;
         else
             buffer_append(&machine->record->output[stream], bytes, size);
-    } else if (!hart->output_differs) {
+    } else if (!hart->exchange.output_differs) {
         const struct buffer *golden = &machine->golden->output[stream];
-        hart->output_differs =
+        hart->exchange.output_differs =
             at + size > golden->size || memcmp(golden->bytes + at, bytes, size) != 0;
     }
 }

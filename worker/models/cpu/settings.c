@@ -1,6 +1,6 @@
 #include "worker/models/cpu/settings.h"
 
-#include "worker/models/cpu/fault.h"
+#include "worker/models/cpu/board.h"
 
 static const struct setting region[] = {
     {"start", SETTING_INTEGER, .required = true, .maximum = UINT32_MAX},
@@ -17,19 +17,6 @@ static const struct setting machine[] = {
     {0},
 };
 
-static const struct setting window[] = {
-    {"from", .type = SETTING_TEXT},
-    {"to", .type = SETTING_TEXT},
-    {0},
-};
-
-static const struct setting faults[] = {
-    {"spaces", SETTING_CHOICE, .list = true, .fallback = "[registers, memory]",
-     .choices = space_names},
-    {"window", SETTING_SECTION, .members = window},
-    {0},
-};
-
 static const struct setting outcomes[] = {
     {"hang_after", SETTING_NUMBER, .fallback = "3", .minimum = 1, .maximum = 1e6},
     {"detected", SETTING_TEXT, .list = true},
@@ -40,7 +27,7 @@ static const struct setting outcomes[] = {
 const struct setting cpu_settings[] = {
     {"program", SETTING_FILE, .required = true},
     {"machine", SETTING_SECTION, .members = machine},
-    {"faults", SETTING_SECTION, .members = faults},
+    {"faults", SETTING_SECTION, .members = fault_settings},
     {"outcomes", SETTING_SECTION, .members = outcomes},
     {0},
 };

@@ -4,6 +4,6 @@
 
 #include "common/setting.h"
 
-extern const struct setting cpu_settings[];
+extern const struct setting cpu_settings[], fault_settings[];
 
 #endif

@@ -29,11 +29,14 @@ enum format {
 
 enum { REG_RA = 1, REG_SP = 2, REG_A0 = 10, REG_A1, REG_A2, REG_A7 = 17, X_REGISTERS = 32 };
 
+/* Registers have one numbering: x0 to x31, and then f0 to f31. */
+enum { F_REGISTERS = 32, REGISTERS = X_REGISTERS + F_REGISTERS };
+
 /* An operand that the format lacks is register 0, so these say what is read and written. */
 struct instruction {
     uint8_t op, rd, rs1, rs2;
     uint32_t immediate;
-    uint8_t length;
+    uint8_t length, rs3;
 };
 
 struct encoding {

@@ -8,7 +8,14 @@
 /* The letters have their bits from the misa register. */
 enum extension {
     EXTENSION_I = 1 << ('i' - 'a'), /* the base instructions, in every set */
+    EXTENSION_E = 1 << ('e' - 'a'), /* with only 16 x registers */
     EXTENSION_M = 1 << ('m' - 'a'),
+    EXTENSION_A = 1 << ('a' - 'a'),
+    EXTENSION_F = 1 << ('f' - 'a'),
+    EXTENSION_D = 1 << ('d' - 'a'),
+    EXTENSION_C = 1 << ('c' - 'a'),
+    EXTENSION_ZICSR = 1 << 26,
+    EXTENSION_ZIFENCEI = 1 << 27,
 };
 
 /* Reads a name such as rv32im, with or without version numbers. */

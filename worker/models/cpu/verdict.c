@@ -1,0 +1,29 @@
+#include "worker/models/cpu/verdict.h"
+
+#include <assert.h>
+
+bool verdict_pass_marks(struct machine *machine, unsigned marks)
+{
+    if (marks & MARK_CORRECTED)
+        machine->hart.corrected = true;
+    if (marks & MARK_DETECTED || (marks & MARK_CORRECTED && machine->record))
+        machine->hart.stop = STOP_DETECTED;
+    return machine->hart.stop == RUNNING;
+}
+
+enum ending machine_ending(const struct machine *machine)
+{
+    const struct hart *hart = &machine->hart;
+    const struct conduct *golden = machine->golden;
+    assert(hart->stop != RUNNING);
+    if (hart->stop == STOP_CRASH)
+        return hart->cause;
+    if (hart->stop == STOP_HANG)
+        return ENDING_HANG;
+    if (hart->stop == STOP_DETECTED || hart->exit_status != golden->exit_status)
+        return ENDING_DETECTED;
+    if (hart->exchange.output_differs || hart->exchange.written[0] != golden->output[0].size ||
+        hart->exchange.written[1] != golden->output[1].size)
+        return ENDING_SDC;
+    return hart->corrected ? ENDING_CORRECTED : ENDING_MASKED;
+}
