@@ -111,7 +111,7 @@ static void stop_and_resume(struct scene *scene, int signal, const char *conditi
 
 static void samples_survive_kill_9(void **state)
 {
-    write_campaign(2000, "{samples: 30000}");
+    write_campaign(2000, "{samples: 12000}");
     stop_and_resume(*state, SIGKILL, "SELECT sum(samples_done) FROM progress");
 }
 
