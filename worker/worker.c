@@ -1,5 +1,6 @@
 #include "worker/worker.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -10,7 +11,7 @@
 
 enum { PINGS_BEFORE_RESEND = 5 };
 static const double IDLE_WAIT = 0.1, BEAT_INTERVAL = 0.01, SILENCE_BEFORE_RECONNECT = 10,
-                    ATTACHED_GRACE = 2;
+                    ATTACHED_GRACE = 2, FIRST_CONTACT = 60, STALL = 1;
 
 /* A lease, from its arrival until the coordinator has no more use for it. */
 struct held {
@@ -29,7 +30,7 @@ struct worker {
     struct link *link;
     double heard, dialled, beaten;
     double closed; /* when the other end closed the connection, or 0 */
-    bool ended;
+    bool met, ended;
     struct error *error; /* once it has ended, with STATUS_DONE if it was released */
 
     uint64_t wanted, wanted_size; /* the coordinator's job */
@@ -198,6 +199,11 @@ static bool watch_silence(struct worker *worker, double now)
         return interrupted(worker->error);
     if (options->attached && worker->closed > 0 && now - worker->closed > ATTACHED_GRACE)
         return failed(worker->error, "the coordinator at %s is gone", options->ticket.endpoint);
+    if (options->attached && !worker->met && now - worker->heard > FIRST_CONTACT)
+        return failed(worker->error,
+                      "cannot reach the coordinator at %s; give the run a --listen address that "
+                      "this machine can reach",
+                      options->ticket.endpoint);
     if (now - worker->heard > options->patience)
         return failed(worker->error, "no word from the coordinator at %s for %s; giving up",
                       options->ticket.endpoint, text_duration(options->patience).text);
@@ -223,15 +229,20 @@ static void attend(struct worker *worker, double timeout)
         } else {
             worker->heard = process_now();
             worker->closed = 0;
+            worker->met = true;
             if (event == LINK_CONNECTED)
                 send_hello(worker);
             else
                 on_message(worker, &message);
         }
     }
-    worker->beaten = process_now();
+    /* After Ctrl-Z or a suspended job, the coordinator has had no time to speak either. */
+    double now = process_now();
+    if (now - worker->beaten > STALL)
+        worker->heard = fmin(now, worker->heard + now - worker->beaten);
+    worker->beaten = now;
     if (!worker->ended)
-        worker->ended = !watch_silence(worker, worker->beaten);
+        worker->ended = !watch_silence(worker, now);
 }
 
 static bool beat(void *context)
@@ -319,13 +330,13 @@ static bool work(struct worker *worker)
 bool worker_run(const struct worker_options *options, struct error *error)
 {
     struct worker worker = {.options = options, .uuid = process_new_uuid(), .error = error};
-    worker.heard = worker.dialled = process_now();
+    worker.heard = worker.dialled = worker.beaten = process_now();
     worker.link = link_create(&options->ticket, error);
     if (!worker.link)
         return false;
     while (!worker.ended)
         attend(&worker, work(&worker) ? 0 : IDLE_WAIT);
-    if (error->status == STATUS_INTERRUPTED)
+    if (error->status == STATUS_INTERRUPTED || error->status == STATUS_DONE)
         send_bare(&worker, MESSAGE_BYE);
     link_destroy(worker.link);
     drop_leases(&worker);

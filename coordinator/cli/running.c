@@ -103,13 +103,18 @@ void running_finish(struct running *running)
     free(running->hosts.items);
 }
 
+void running_offer_resume(struct buffer *out, const char *database)
+{
+    buffer_print(out, "upset resume %s", *database == '-' ? "./" : "");
+    text_append_shell_word(out, database);
+}
+
 static void add_resume_command(const struct running *running, const char *database,
                                const char *name, struct error *error)
 {
     struct buffer command = {0};
-    buffer_print(&command, "%s. To go on: upset resume %s", error->text,
-                 *database == '-' ? "./" : "");
-    text_append_shell_word(&command, database);
+    buffer_print(&command, "%s. To go on: ", error->text);
+    running_offer_resume(&command, database);
     if (name) {
         buffer_print(&command, " --campaign ");
         text_append_shell_word(&command, name);

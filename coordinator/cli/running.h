@@ -55,6 +55,9 @@ struct running {
 bool running_init(struct running *running, const struct arguments *arguments, struct error *error);
 void running_finish(struct running *running);
 
+/* Appends the command that resumes this database, as a shell takes it. */
+void running_offer_resume(struct buffer *out, const char *database);
+
 /* Runs these campaigns in turn, and prints the report on the one named, or on all. `study` is that
  * of the first campaign, or zeroed. */
 bool running_conduct(const struct running *running, struct store *store, const int64_t *campaigns,

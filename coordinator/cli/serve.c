@@ -2,7 +2,6 @@
 #include <stdlib.h>
 
 #include "common/log.h"
-#include "common/text.h"
 #include "coordinator/cli/commands.h"
 #include "coordinator/cli/running.h"
 #include "coordinator/dispatch/daemon.h"
@@ -74,12 +73,12 @@ static bool serve(struct service *service, bool exit_when_done, struct error *er
     server_finish(&server);
     store_close(store);
     if (!ok && error->status == STATUS_INTERRUPTED) {
-        struct buffer word = {0};
-        text_append_shell_word(&word, service->database);
+        struct buffer command = {0};
+        running_offer_resume(&command, service->database);
         error_set(error, STATUS_INTERRUPTED,
-                  "interrupted. To go on, start the same command again, or: upset resume %s",
-                  buffer_text(&word));
-        buffer_finish(&word);
+                  "interrupted. To go on, start the same command again, or: %s",
+                  buffer_text(&command));
+        buffer_finish(&command);
     }
     return ok;
 }

@@ -18,8 +18,9 @@ static uint64_t number_in(const char *variable)
 static uint64_t default_jobs(void)
 {
     uint64_t cores = process_cores(), share = number_in("SLURM_CPUS_PER_TASK");
-    uint64_t tasks =
-        number_in("SLURM_STEP_TASKS_PER_NODE") | number_in("OMPI_COMM_WORLD_LOCAL_SIZE");
+    uint64_t tasks = number_in("OMPI_COMM_WORLD_LOCAL_SIZE");
+    if (!tasks)
+        tasks = number_in("SLURM_STEP_TASKS_PER_NODE");
     if (!share && tasks > 1)
         share = ((uint64_t)sysconf(_SC_NPROCESSORS_ONLN) + tasks - 1) / tasks;
     return share && share < cores ? share : cores;

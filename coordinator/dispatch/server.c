@@ -1,9 +1,11 @@
 #include "coordinator/dispatch/server.h"
 
+#include <math.h>
+
 #include "common/log.h"
 
 enum { MESSAGES_AT_ONCE = 512 };
-static const double RETRY_INTERVAL = 0.5, FAREWELL_STEP = 0.001, RETURN_TIME = 2;
+static const double RETRY_INTERVAL = 0.5, FAREWELL_STEP = 0.001, RETURN_TIME = 2, GOODBYE_TIME = 5;
 
 bool server_init(struct server *server, struct store *store, const struct server_options *options,
                  struct ticket *ticket, struct error *error)
@@ -48,8 +50,10 @@ void server_release(struct server *server, double seconds)
 {
     server->desk.closing = true;
     roster_release(server->roster);
-    for (double end = process_now() + seconds; process_now() < end && !process_asked_to_stop();)
-        server_pump(server, 0.05);
+    /* A worker drops what it has not read when the connection closes, so wait for its goodbye. */
+    for (double start = process_now(); !process_asked_to_stop(); server_pump(server, 0.05))
+        if (process_now() - start >= fmax(seconds, roster_count(server->roster) ? GOODBYE_TIME : 0))
+            break;
 }
 
 static bool serve_briefly(void *context)
@@ -61,7 +65,7 @@ static bool serve_briefly(void *context)
 void server_finish(struct server *server)
 {
     if (server->launcher)
-        server_release(server, 0);
+        roster_release(server->roster);
     launcher_stop(server->launcher, &(struct pulse){serve_briefly, server});
     desk_finish(&server->desk);
     roster_destroy(server->roster);

@@ -36,7 +36,7 @@ void server_pump(struct server *server, double timeout);
 /* Whether it has workers, or had them so lately that they may be on their way back. */
 bool server_expects_workers(const struct server *server);
 
-/* Tells workers to exit, for at least this long. */
+/* Tells workers to exit, for at least this long, and waits a while for them to do so. */
 void server_release(struct server *server, double seconds);
 
 /* Runs `work` in a transaction. While the disk is full it pauses, serves, and tries again, so
