@@ -3,6 +3,7 @@ if cmocka.found()
   subdir('support')
   subdir('unit')
   subdir('system')
+  subdir('cluster')
   subdir('bench')
 endif
 subdir('fuzz')

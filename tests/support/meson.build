@@ -17,6 +17,7 @@ scene = declare_dependency(
   link_with: static_library(
     'scene',
     'database.c',
+    'fleet.c',
     'guests.c',
     'scene.c',
     'stock.c',

@@ -92,11 +92,9 @@ static _Noreturn void become_program(const struct run *run, const char *program,
     _exit(127);
 }
 
-struct run *scene_start(struct scene *scene, const char *output, const char *const *words)
+static struct run *start(struct scene *scene, const char *program, const char *output,
+                         const char *const *words)
 {
-    const char *program = getenv("UPSET");
-    if (!program)
-        give_up("set UPSET to the absolute path of the program, as `meson test` does");
     struct run *run = allocate(1, sizeof *run);
     run->captures[0] = create_capture();
     run->captures[1] = create_capture();
@@ -107,6 +105,22 @@ struct run *scene_start(struct scene *scene, const char *output, const char *con
     setpgid(run->pid, run->pid);
     run->earlier = scene->latest;
     scene->latest = run;
+    return run;
+}
+
+struct run *scene_start(struct scene *scene, const char *output, const char *const *words)
+{
+    const char *program = getenv("UPSET");
+    if (!program)
+        give_up("set UPSET to the absolute path of the program, as `meson test` does");
+    return start(scene, program, output, words);
+}
+
+struct run *shell_start(struct scene *scene, const char *script)
+{
+    char *whole = format_text("PATH=${UPSET%%/*}:$PATH; %s", script);
+    struct run *run = start(scene, "/bin/sh", NULL, (const char *[]){"-ec", whole, NULL});
+    free(whole);
     return run;
 }
 

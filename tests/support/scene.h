@@ -34,6 +34,11 @@ struct run *scene_start(struct scene *scene, const char *output, const char *con
 #define upset_start(scene, ...) scene_start(scene, NULL, (const char *[]){__VA_ARGS__, NULL})
 #define upset(scene, ...) run_wait(upset_start(scene, __VA_ARGS__))
 
+/* A script for `sh -e`, in which `upset` is the program. shell() needs status 0, and gives the
+ * standard output. */
+struct run *shell_start(struct scene *scene, const char *script);
+#define shell(scene, script) run_output(run_wait(shell_start(scene, script)))
+
 struct run *run_wait(struct run *run);
 
 /* These fail if the run ends first. The query gives a value other than 0 once it is time. */

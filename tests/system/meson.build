@@ -1,9 +1,11 @@
 # Each is test_NAME.c, and drives the real program, with the further dependencies that it needs.
 system_tests = {
+  'daemon': [],
   'exec': [],
   'queries': [],
   'refusals': [],
   'run': [],
+  'stopping': [],
   'usage': [cli],
 }
 system_environment = {'UPSET': upset.full_path()}
