@@ -116,8 +116,13 @@ bool passes_run(struct feed *feed)
 {
     /* A pass that completes no round is held up by experiments that cannot be run. */
     for (uint64_t before = UINT64_MAX, lacking = 0;
-         (lacking = samples_lacking(&feed->recorder.spaces)) && lacking < before; before = lacking)
+         (lacking = samples_lacking(&feed->recorder.spaces)) && lacking < before;
+         before = lacking) {
         if (!run_pass(feed))
             return false;
+        /* The next would draw them again, and kill more workers. */
+        if (leases_judged(feed->recorder.leases, VERDICT_FATAL, 0))
+            break;
+    }
     return true;
 }
