@@ -11,6 +11,7 @@ enum {
     PROTOCOL_REPLY_LIMIT = 64 << 20, /* the status of a very large cluster */
     PROTOCOL_PIECE_SIZE = 64 << 10,
     PROTOCOL_LEASE_WORDS = 1 << 14,
+    PROTOCOL_HELD_LEASES = 1024,
     PROTOCOL_UUID_SIZE = 36,
 };
 

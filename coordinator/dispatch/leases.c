@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "coordinator/dispatch/backlog.h"
 #include "coordinator/dispatch/pace.h"
 #include "worker/models/model.h"
 
@@ -31,7 +32,7 @@ struct lease {
     uint64_t id;
     struct task *task;
     struct holder *holder;
-    bool answered;
+    bool sent, answered;
     double expected; /* seconds */
 };
 
@@ -41,7 +42,8 @@ struct holder {
     LIST(void *) leases; /* oldest first */
     size_t working;      /* of those, not answered */
     double since;        /* when it could begin its oldest working lease */
-    bool silent, checked;
+    bool silent;
+    bool checked; /* one of its answers was checked, or waits for that */
     unsigned answers;
     struct pace paces[MOST_SPACES];
 };
@@ -52,11 +54,7 @@ struct leases {
     double started, reviewed;
     struct pace paces[MOST_SPACES]; /* for newcomers */
 
-    /* Words that were never lent, from `head` on. */
-    LIST(struct word) words;
-    LIST(uint8_t) spaces;
-    size_t head;
-    uint64_t added, queued_experiments;
+    struct backlog backlog;
     bool closed;
 
     struct task open;     /* the head of a ring */
@@ -134,6 +132,11 @@ static void judge(struct leases *leases, struct task *task, enum verdict verdict
 
 static void skip_check(struct leases *leases, struct task *task)
 {
+    for (size_t i = 0; i < task->leases.count; i++) {
+        const struct lease *lease = task->leases.items[i];
+        if (lease->answered)
+            lease->holder->checked = false;
+    }
     task->batch.check_skipped = true;
     judge(leases, task, VERDICT_SETTLED);
 }
@@ -213,35 +216,24 @@ void leases_destroy(struct leases *leases)
         free_holder(leases->holders.items[i]);
     free(leases->holders.items);
     free(leases->waiting.items);
-    free(leases->words.items);
-    free(leases->spaces.items);
+    backlog_finish(&leases->backlog);
     free(leases);
 }
 
 static size_t queued(const struct leases *leases)
 {
-    return leases->words.count - leases->head;
+    return backlog_count(&leases->backlog);
 }
 
 void leases_add(struct leases *leases, unsigned space, const struct word *word)
 {
-    size_t count = queued(leases);
-    if (leases->head > count) {
-        memmove(leases->words.items, leases->words.items + leases->head, count * sizeof *word);
-        memmove(leases->spaces.items, leases->spaces.items + leases->head, count);
-        leases->words.count = leases->spaces.count = count;
-        leases->head = 0;
-    }
-    *LIST_ADD(leases->words) = *word;
-    *LIST_ADD(leases->spaces) = (uint8_t)space;
-    leases->added++;
-    leases->queued_experiments += count_bits(word->bits);
+    backlog_add(&leases->backlog, space, word);
     leases->closed = false;
 }
 
 uint64_t leases_added(const struct leases *leases)
 {
-    return leases->added;
+    return leases->backlog.taken + queued(leases);
 }
 
 bool leases_want_words(const struct leases *leases)
@@ -256,8 +248,13 @@ void leases_close(struct leases *leases)
 
 uint64_t leases_watermark(const struct leases *leases)
 {
-    return leases->open.later != &leases->open ? leases->open.later->first
-                                               : leases->added - queued(leases);
+    uint64_t mark =
+        leases->open.later != &leases->open ? leases->open.later->first : leases->backlog.taken;
+    for (size_t i = 0; i < leases->judged[VERDICT_DISPUTED].count; i++) {
+        const struct task *task = leases->judged[VERDICT_DISPUTED].items[i];
+        mark = task->first < mark ? task->first : mark;
+    }
+    return mark;
 }
 
 const struct batch *leases_judged(const struct leases *leases, enum verdict verdict, size_t index)
@@ -306,7 +303,7 @@ void leases_leave(struct leases *leases, struct holder *holder, bool died)
     const struct lease *oldest = oldest_working(holder);
     for (size_t i = holder->leases.count; i-- > 0;) {
         struct lease *lease = holder->leases.items[i];
-        if (died && !lease->answered && (lease == oldest || lease->task->deaths))
+        if (died && lease->sent && !lease->answered && (lease == oldest || lease->task->deaths))
             lease->task->deaths++;
         take_back(leases, lease);
     }
@@ -361,20 +358,30 @@ static bool answered_by(const struct task *task, const struct holder *holder)
            strcmp(task->batch.answers[0].author.uuid.text, holder->identity->uuid.text) == 0;
 }
 
-static bool can_be_checked(const struct leases *leases, const struct task *task)
+static bool is_overdue(const struct holder *holder, double now)
 {
+    const struct lease *oldest = oldest_working(holder);
+    return oldest && (holder->silent ||
+                      now - holder->since > fmax(LEAST_OVERDUE, OVERDUE_FACTOR * oldest->expected));
+}
+
+/* Once nothing is left to lend, a straggler must not hold up the end for the sake of a check. */
+static bool can_be_checked(const struct leases *leases, const struct task *task, double now)
+{
+    bool ending = leases->closed && !queued(leases);
     for (size_t i = 0; i < leases->holders.count; i++) {
         const struct holder *holder = leases->holders.items[i];
-        if (!holder->silent && !answered_by(task, holder))
+        if (!holder->silent && !answered_by(task, holder) && !(ending && is_overdue(holder, now)))
             return true;
     }
     return false;
 }
 
-static void weigh_first_answer(struct leases *leases, struct task *task, struct holder *author)
+static void weigh_first_answer(struct leases *leases, struct task *task, struct holder *author,
+                               double now)
 {
     bool due = author->answers++ % CHECK_EVERY == 0;
-    if ((due || !author->checked) && can_be_checked(leases, task)) {
+    if ((due || !author->checked) && can_be_checked(leases, task, now)) {
         author->checked = true;
         task->deaths = 0;
         reconsider(leases, task);
@@ -389,14 +396,12 @@ uint64_t leases_receive(struct leases *leases, struct holder *holder, const stru
                         double now)
 {
     struct lease *lease = find_lease(holder, result->lease);
-    if (lease && lease->answered)
-        return 0;
-    if (!lease || result->count != lease->task->batch.count) {
+    if (!lease)
         leases->mail(holder->owner, MESSAGE_REVOKE, result->lease, NULL);
-        if (lease)
-            take_back(leases, lease);
+    /* A lease with a result of the wrong size is left to straggle: if it were taken back, the same
+     * holder could get it again and again. */
+    if (!lease || lease->answered || result->count != lease->task->batch.count)
         return 0;
-    }
     struct task *task = lease->task;
     struct batch *batch = &task->batch;
     lease->answered = true;
@@ -406,7 +411,7 @@ uint64_t leases_receive(struct leases *leases, struct holder *holder, const stru
     leases->paces[batch->space] = holder->paces[batch->space];
     batch_add_answer(batch, holder->identity, result->endings, result->seconds);
     if (batch->answer_count == 1)
-        weigh_first_answer(leases, task, holder);
+        weigh_first_answer(leases, task, holder, now);
     else
         judge(leases, task,
               batch_differences(batch, batch->answers[0].endings, result->endings)
@@ -427,7 +432,7 @@ static void lend(struct leases *leases, struct task *task, struct holder *holder
     *LIST_ADD(holder->leases) = lease;
     if (!holder->working++)
         holder->since = now;
-    leases->mail(holder->owner, MESSAGE_LEASE, lease->id, &task->batch);
+    lease->sent = leases->mail(holder->owner, MESSAGE_LEASE, lease->id, &task->batch);
 }
 
 static struct task *take_waiting(struct leases *leases, const struct holder *holder)
@@ -445,29 +450,18 @@ static struct task *take_waiting(struct leases *leases, const struct holder *hol
 
 static struct task *take_queued(struct leases *leases, const struct holder *holder, double now)
 {
-    size_t left = queued(leases), slots = WORKING_LEASES * leases->holders.count, count = 0;
-    if (!left)
+    struct backlog *backlog = &leases->backlog;
+    if (!queued(leases))
         return NULL;
-    const struct word *words = leases->words.items + leases->head;
-    const uint8_t *spaces = leases->spaces.items + leases->head;
-    double share = leases->closed ? (double)leases->queued_experiments / (double)slots : HUGE_VAL;
-    double size = pace_lease_size(&holder->paces[*spaces], now - leases->started, share);
-    do
-        size -= count_bits(words[count++].bits);
-    while (size > 0 && count < left && spaces[count] == *spaces && count < PROTOCOL_LEASE_WORDS &&
-           count * slots < LENT_WORDS);
+    size_t slots = WORKING_LEASES * leases->holders.count, most_words = LENT_WORDS / slots;
+    double share = leases->closed ? (double)backlog->experiments / (double)slots : HUGE_VAL;
+    double size =
+        pace_lease_size(&holder->paces[backlog_next_space(backlog)], now - leases->started, share);
+    uint64_t first = backlog->taken;
     struct batch batch;
-    batch_init(&batch, *spaces, words, count);
-    leases->head += count;
-    leases->queued_experiments -= batch.experiments;
-    return open_task(&batch, leases->added - left, &leases->open);
-}
-
-static bool is_overdue(const struct holder *holder, double now)
-{
-    const struct lease *oldest = oldest_working(holder);
-    return oldest && (holder->silent ||
-                      now - holder->since > fmax(LEAST_OVERDUE, OVERDUE_FACTOR * oldest->expected));
+    backlog_take(backlog, size,
+                 most_words < PROTOCOL_LEASE_WORDS ? most_words : PROTOCOL_LEASE_WORDS, &batch);
+    return open_task(&batch, first, &leases->open);
 }
 
 static bool is_straggling(const struct task *task, double now)
@@ -483,30 +477,43 @@ static bool is_straggling(const struct task *task, double now)
     return copies && copies - silent < MOST_COPIES;
 }
 
-/* Gives up checks that nobody can make, and lends stragglers again to holders that are idle. */
-static void review(struct leases *leases, double now)
-{
-    size_t idle = 0;
-    for (struct task *task = leases->open.later, *later = NULL; task != &leases->open;
-         task = later) {
-        later = task->later;
-        if (task->batch.answer_count && !can_be_checked(leases, task)) {
-            skip_check(leases, task);
-            continue;
-        }
-        for (; idle < leases->holders.count && is_straggling(task, now); idle++) {
-            struct holder *holder = leases->holders.items[idle];
-            if (!holder->working && !holder->silent && !answered_by(task, holder))
-                lend(leases, task, holder, now);
-        }
-    }
-}
-
 static bool takes_more(const struct holder *holder, size_t working)
 {
     /* Nothing follows a suspect, so that a death is not blamed on the wrong lease for ever. */
     return !holder->silent && holder->working == working &&
+           holder->leases.count < PROTOCOL_HELD_LEASES &&
            (!working || !oldest_working(holder)->task->deaths);
+}
+
+/* Returns whether there is any idle holder, even one that this task cannot go to. */
+static bool repeat(struct leases *leases, struct task *task, double now)
+{
+    bool any_idle = false;
+    for (size_t i = 0; i < leases->holders.count; i++) {
+        struct holder *holder = leases->holders.items[i];
+        if (!takes_more(holder, 0))
+            continue;
+        any_idle = true;
+        if (!answered_by(task, holder)) {
+            lend(leases, task, holder, now);
+            break;
+        }
+    }
+    return any_idle;
+}
+
+/* Gives up checks that nobody can make, and lends stragglers again to holders that are idle. */
+static void review(struct leases *leases, double now)
+{
+    bool any_idle = true;
+    for (struct task *task = leases->open.later, *later = NULL; task != &leases->open;
+         task = later) {
+        later = task->later;
+        if (task->batch.answer_count && !can_be_checked(leases, task, now))
+            skip_check(leases, task);
+        else if (any_idle && is_straggling(task, now))
+            any_idle = repeat(leases, task, now);
+    }
 }
 
 void leases_grant(struct leases *leases, double now)

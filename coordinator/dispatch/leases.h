@@ -10,8 +10,9 @@
 struct leases;
 struct holder;
 
-/* Sends LEASE, ACK or REVOKE to a holder's owner. It must not call back into the leases. */
-typedef void lease_mail(void *owner, enum message_kind kind, uint64_t lease,
+/* Sends LEASE, ACK or REVOKE to a holder's owner. It must not call back into the leases. False:
+ * the connection is gone, so the message cannot have arrived. */
+typedef bool lease_mail(void *owner, enum message_kind kind, uint64_t lease,
                         const struct batch *batch);
 
 /* Lease ids rise from `first_id`. */
@@ -69,8 +70,8 @@ struct result {
     double seconds;
 };
 
-/* Returns the experiments that it accepted: none of a repeat, or of what the holder was not lent.
- */
+/* Returns the experiments that it accepted: none of a repeat, of a result of the wrong size, or of
+ * what the holder was not lent. */
 uint64_t leases_receive(struct leases *leases, struct holder *holder, const struct result *result,
                         double now);
 

@@ -4,6 +4,7 @@ dispatch = declare_dependency(
   link_with: static_library(
     'dispatch',
     'address.c',
+    'backlog.c',
     'batch.c',
     'client.c',
     'conductor.c',

@@ -65,10 +65,12 @@ static void depart(struct peer *peer, enum departure departure)
     peer->roster->departures = true;
 }
 
-static void tell(struct peer *peer, const struct message *message)
+static bool tell(struct peer *peer, const struct message *message)
 {
-    if (!gate_send(peer->roster->gate, peer->route, message))
+    bool connected = gate_send(peer->roster->gate, peer->route, message);
+    if (!connected)
         depart(peer, DISCONNECTED);
+    return connected;
 }
 
 static void ping(struct peer *peer)
@@ -79,15 +81,16 @@ static void ping(struct peer *peer)
                                  roster->encoded.size});
 }
 
-static void mail(void *owner, enum message_kind kind, uint64_t lease, const struct batch *batch)
+static bool mail(void *owner, enum message_kind kind, uint64_t lease, const struct batch *batch)
 {
     struct peer *peer = owner;
     struct buffer words = {0};
     for (size_t i = 0; batch && i < batch->count; i++)
         payload_add_word(&words, &batch->words[i]);
-    tell(peer, &(struct message){kind, batch ? peer->roster->job : 0, lease,
-                                 batch ? batch->space : 0, buffer_span(&words)});
+    bool connected = tell(peer, &(struct message){kind, batch ? peer->roster->job : 0, lease,
+                                                  batch ? batch->space : 0, buffer_span(&words)});
     buffer_finish(&words);
+    return connected;
 }
 
 void roster_withdraw(struct roster *roster)
