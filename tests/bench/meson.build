@@ -1,3 +1,6 @@
+executable('upset-capacity', 'capacity.c',
+  c_args: '-DUPSET_BINARY="' + upset.full_path() + '"', dependencies: scene)
+
 unicorn = dependency('unicorn', version: '>=2', include_type: 'system',
   required: get_option('benchmarks'))
 if not unicorn.found()

@@ -5,6 +5,7 @@
 fuzz_targets = {
   'campaign': [campaign],
   'elf': [models],
+  'message': [common],
 }
 foreach name, dependencies : fuzz_targets
   if get_option('fuzz')

@@ -20,6 +20,8 @@ scene = declare_dependency(
     'fleet.c',
     'guests.c',
     'scene.c',
+    'stage.c',
+    'standin.c',
     'stock.c',
     dependencies: scene_dependencies,
   ),

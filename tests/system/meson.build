@@ -1,11 +1,13 @@
 # Each is test_NAME.c, and drives the real program, with the further dependencies that it needs.
 system_tests = {
   'daemon': [],
+  'admission': [],
   'exec': [],
   'queries': [],
   'refusals': [],
   'run': [],
   'stopping': [],
+  'trust': [],
   'usage': [cli],
 }
 system_environment = {'UPSET': upset.full_path()}
