@@ -25,6 +25,7 @@ models = declare_dependency(
     'cpu/board.c',
     'cpu/classes.c',
     'cpu/code.c',
+    'cpu/coordinate.c',
     'cpu/cpu.c',
     'cpu/devices.c',
     'cpu/extent.c',

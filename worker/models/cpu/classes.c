@@ -2,17 +2,21 @@
 
 #include <stdlib.h>
 
-#include "worker/models/cpu/code.h"
 #include "worker/models/cpu/extent.h"
+#include "worker/models/cpu/walk.h"
 
-enum { CYCLES_A_BEAT = 1 << 19, WORDS_AT_ONCE = 256 };
+enum { WORDS_AT_ONCE = 256 };
 
 /* Time is counted in ticks: cycles that are in scope. A class runs from the tick after one access
  * to the tick of the next read, and its coordinates are numbered by location, then tick. */
 struct tracer {
-    const struct target *target;
+    const struct extent *extent;
     enum space_kind space;
-    unsigned faults; /* of one location in one cycle */
+    unsigned faults;              /* of one location in one cycle */
+    uint64_t registers;           /* to follow, by the numbering of both kinds */
+    const struct byte_set *bytes; /* to follow, or NULL */
+    uint32_t ranks[REGISTERS];    /* of those registers */
+    struct walk walk;
 
     uint32_t pc;
     uint64_t ticks;      /* so far, this cycle included */
@@ -27,6 +31,14 @@ struct tracer {
     } results[X_REGISTERS];
     uint64_t result_count;
 
+    /* Permanent faults only: for each location, by rank. A stuck bit changes nothing unless some
+     * read expects the other value. */
+    struct exposure {
+        uint64_t bits;
+        uint32_t location, pc; /* of the first such read */
+    } * exposures;
+    uint64_t stuck; /* the value of a location with all its bits stuck */
+
     const struct word_sink *sink;
     struct word words[WORDS_AT_ONCE];
     size_t count;
@@ -40,20 +52,46 @@ static void flush(struct tracer *tracer)
     tracer->count = 0;
 }
 
-/* `moment` counts the (location, cycle) pairs of the space that come before the class. */
+/* Emits the classes of these bits, in one word or two. `moment` counts the (location, tick) pairs
+ * of the space that come before them. */
+static inline void emit_bits(struct tracer *tracer, struct word word, uint64_t moment,
+                             uint64_t bits)
+{
+    for (word.offset = moment * tracer->faults; bits; bits >>= WORD_BITS) {
+        word.bits = (uint32_t)bits;
+        if (word.bits)
+            tracer->words[tracer->count++] = word;
+        if (tracer->count == WORDS_AT_ONCE)
+            flush(tracer);
+        word.first_bit += WORD_BITS;
+        word.offset += WORD_BITS * word.weight;
+    }
+}
+
 static inline void emit(struct tracer *tracer, uint64_t cycle, uint32_t location, uint64_t weight,
                         uint64_t moment, uint32_t pc)
 {
-    tracer->words[tracer->count++] = (struct word){
-        .cycle = cycle,
-        .location = location,
-        .bits = (uint32_t)low_bits(tracer->faults),
-        .weight = weight,
-        .offset = moment * tracer->faults,
-        .pc = pc,
-    };
-    if (tracer->count == WORDS_AT_ONCE)
-        flush(tracer);
+    emit_bits(tracer,
+              (struct word){.cycle = cycle, .location = location, .weight = weight, .pc = pc},
+              moment, low_bits(tracer->faults));
+}
+
+static void expose(struct tracer *tracer, uint32_t location, uint32_t rank, uint64_t value)
+{
+    struct exposure *exposure = &tracer->exposures[rank];
+    if (!exposure->bits)
+        *exposure = (struct exposure){.location = location, .pc = tracer->pc};
+    exposure->bits |= value ^ tracer->stuck;
+}
+
+static void emit_exposures(struct tracer *tracer)
+{
+    for (uint32_t rank = 0; rank < extent_locations(tracer->extent, tracer->space); rank++) {
+        const struct exposure *exposure = &tracer->exposures[rank];
+        emit_bits(tracer,
+                  (struct word){.location = exposure->location, .weight = 1, .pc = exposure->pc},
+                  rank, exposure->bits);
+    }
 }
 
 static inline void access_location(struct tracer *tracer, uint32_t location, uint32_t rank,
@@ -63,86 +101,118 @@ static inline void access_location(struct tracer *tracer, uint32_t location, uin
     tracer->accessed[rank] = tracer->ticks;
     if (!write && since < tracer->ticks)
         emit(tracer, tracer->last_cycle, location, tracer->ticks - since,
-             rank * tracer->target->extent->cycles + since, tracer->pc);
+             rank * tracer->extent->cycles + since, tracer->pc);
 }
 
 static void on_memory(void *context, uint32_t address, uint32_t size, bool write)
 {
     struct tracer *tracer = context;
-    const struct byte_set *bytes = &tracer->target->extent->data;
-    for (uint32_t i = 0; tracer->space == SPACE_MEMORY && i < size; i++) {
-        uint32_t offset = memory_map_offset(&tracer->target->board.map, address + i, 1, ACCESS_ANY);
-        if (byte_set_has(bytes, offset))
-            access_location(tracer, address + i, byte_set_rank(bytes, offset), write);
+    const struct memory *memory = &tracer->walk.machine.memory;
+    for (uint32_t i = 0; tracer->bytes && i < size; i++) {
+        uint32_t offset = memory_map_offset(memory->map, address + i, 1, ACCESS_ANY);
+        if (!byte_set_has(tracer->bytes, offset))
+            continue;
+        uint32_t rank = byte_set_rank(tracer->bytes, offset);
+        if (!tracer->exposures)
+            access_location(tracer, address + i, rank, write);
+        else if (!write)
+            expose(tracer, address + i, rank, memory->bytes[offset]);
     }
 }
 
 static inline void on_register(void *context, unsigned number, bool write)
 {
     struct tracer *tracer = context;
-    if (number == 0)
+    if (!(tracer->registers >> number & 1))
         return;
-    if (tracer->space == SPACE_REGISTERS) {
-        access_location(tracer, number, number - 1, write);
-    } else if (tracer->space == SPACE_RESULTS) {
-        struct result *result = &tracer->results[number];
+    uint32_t location = number % X_REGISTERS, rank = tracer->ranks[number];
+    if (tracer->space == SPACE_RESULTS) {
+        struct result *result = &tracer->results[location];
         if (result->unread && !write)
-            emit(tracer, result->cycle, number, 1, result->number, result->pc);
+            emit(tracer, result->cycle, location, 1, result->number, result->pc);
         result->unread = false;
+    } else if (!tracer->exposures) {
+        access_location(tracer, location, rank, write);
+    } else if (!write) {
+        expose(tracer, location, rank, hart_register(&tracer->walk.machine.hart, number));
     }
 }
 
-static inline void trace_cycle(struct tracer *tracer, struct code *code, bool in_scope)
+/* Every cycle reads pc and takes a step, so those spaces have nothing to prune. */
+static inline void on_tick(struct tracer *tracer)
 {
-    const struct hart *hart = &code->machine->hart;
-    const struct entry *entry = code_at(code, hart->pc);
-    const struct instruction *instruction = &entry->instruction;
-    tracer->pc = hart->pc;
-    if (in_scope) {
-        tracer->last_cycle = hart->cycle;
-        if (tracer->space == SPACE_PC)
-            emit(tracer, hart->cycle, 0, 1, tracer->ticks, hart->pc);
-        tracer->ticks++;
-    }
-    if (tracer->target->extent->data_is_fetched)
-        on_memory(tracer, hart->pc, instruction->length, false);
+    tracer->last_cycle = tracer->walk.machine.hart.cycle;
+    tracer->ticks++;
+    if (tracer->space != SPACE_PC && tracer->space != SPACE_SKIP)
+        return;
+    if (tracer->exposures)
+        expose(tracer, 0, 0, tracer->pc);
+    else
+        access_location(tracer, 0, 0, false);
+}
+
+/* An instruction that traps counts as reading its operands, and writes nothing. */
+static inline void trace_cycle(struct tracer *tracer)
+{
+    struct walk *walk = &tracer->walk;
+    const struct instruction *instruction = &walk->entry->instruction;
+    tracer->pc = walk->machine.hart.pc;
+    if (walk->in_scope)
+        on_tick(tracer);
+    if (tracer->space == SPACE_CODE || tracer->extent->data_is_fetched)
+        on_memory(tracer, tracer->pc, walk_fetch_size(walk), false);
     on_register(tracer, instruction->rs1, false);
     on_register(tracer, instruction->rs2, false);
-    if (!code_execute(code, entry) || !instruction->rd)
-        return;
-    on_register(tracer, instruction->rd, true);
-    if (tracer->space == SPACE_RESULTS && in_scope)
-        tracer->results[instruction->rd] =
+    on_register(tracer, instruction->rs3, false);
+    unsigned written = walk_step(walk);
+    on_register(tracer, written, true);
+    if (tracer->space == SPACE_RESULTS && walk->in_scope &&
+        extent_has_result(tracer->extent, written))
+        tracer->results[written] =
             (struct result){tracer->last_cycle, tracer->result_count++, tracer->pc, true};
+}
+
+static void choose_locations(struct tracer *tracer, enum pattern pattern)
+{
+    enum space_kind space = tracer->space;
+    if (space_victim(space) == VICTIM_BYTE)
+        tracer->bytes = extent_bytes(tracer->extent, space);
+    if (space_victim(space) == VICTIM_REGISTER)
+        tracer->registers = (uint64_t)extent_registers(tracer->extent, space)
+                            << space_first_register(space);
+    for (unsigned number = 1; number < REGISTERS; number++)
+        tracer->ranks[number] = count_bits(tracer->registers & low_bits(number));
+
+    uint32_t locations = extent_locations(tracer->extent, space);
+    if (pattern_is_permanent(pattern))
+        tracer->exposures = allocate(locations, sizeof *tracer->exposures);
+    else
+        tracer->accessed = allocate(locations, sizeof *tracer->accessed);
+    tracer->stuck = pattern == PATTERN_STUCK_AT_1 ? low_bits(tracer->faults) : 0;
 }
 
 bool classes_stream(const struct target *target, enum space_kind space,
                     const struct word_sink *sink, const struct pulse *pulse)
 {
     struct tracer tracer = {
-        .target = target,
+        .extent = target->extent,
         .space = space,
-        .faults = fault_count(space),
-        .accessed = allocate(space == SPACE_MEMORY ? target->extent->data.count : X_REGISTERS,
-                             sizeof(uint64_t)),
+        .faults = fault_count(&target->faults, space),
         .sink = sink,
     };
-    struct machine machine;
-    struct code code;
-    target_start(target, &machine);
-    code_init(&code, &machine);
-    machine.observer = &(struct observer){on_memory, on_register, &tracer};
+    choose_locations(&tracer, target->faults.pattern);
+    walk_init(&tracer.walk, target, pulse);
+    tracer.walk.machine.observer = &(struct observer){on_memory, on_register, &tracer};
 
-    enum phase phase = BEFORE_WINDOW;
-    while (machine.hart.stop == RUNNING && !tracer.stopped) {
-        trace_cycle(&tracer, &code, scope_has_cycle(&target->scope, &phase, machine.hart.pc));
-        if (machine.hart.cycle % CYCLES_A_BEAT == 0 && !pulse_beat(pulse))
-            tracer.stopped = true;
-    }
+    while (!tracer.stopped && walk_look(&tracer.walk))
+        trace_cycle(&tracer);
+    tracer.stopped |= tracer.walk.machine.hart.stop == RUNNING;
+    if (tracer.exposures)
+        emit_exposures(&tracer);
     flush(&tracer);
 
-    code_finish(&code);
-    machine_finish(&machine);
+    walk_finish(&tracer.walk);
     free(tracer.accessed);
+    free(tracer.exposures);
     return !tracer.stopped;
 }

@@ -16,17 +16,21 @@ static void unload(void *context)
     json_decref(target->description);
     for (unsigned i = 0; i < OUTPUT_STREAMS; i++)
         buffer_finish(&target->golden.output[i]);
+    scope_finish(&target->scope);
     board_finish(&target->board);
     free(target);
 }
 
 static bool choose_spaces(struct target *target, struct error *error)
 {
+    fault_model_init(&target->faults, target->board.isa, target->settings);
     const json_t *names = setting_at(target->settings, "faults.spaces");
     for (size_t i = 0; i < json_array_size(names); i++) {
         int kind = choice_index(space_names, json_string_value(json_array_get(names, i)));
         if (kind < 0 || i == SPACE_KIND_COUNT)
             return bad_input(error, "faults.spaces: this release does not have one of them");
+        if (!fault_model_check(&target->faults, (enum space_kind)kind, error))
+            return false;
         target->spaces[target->space_count++] = (enum space_kind)kind;
     }
     return true;
@@ -60,16 +64,14 @@ static bool survey(void *context, const struct pulse *pulse, struct survey *surv
     target->description = board_describe(&target->board);
     *survey = (struct survey){
         .space_count = target->space_count,
-        .memory_bytes = target->extent->data.count,
+        .memory_bytes = target->extent->used_bytes,
         .machine = target->description,
     };
     for (unsigned i = 0; i < target->space_count; i++) {
         struct space *space = &survey->spaces[i];
         space->name = space_names[target->spaces[i]];
-        if (!extent_size(target, target->spaces[i], &space->size))
-            return bad_input(error,
-                             "the space %s has more than 2^63 faults; narrow it with faults.window",
-                             space->name);
+        if (!extent_size(target, target->spaces[i], &space->size, error))
+            return false;
     }
     return true;
 }
@@ -118,8 +120,8 @@ static bool run_words(void *context, unsigned space, const struct word *words, s
     for (size_t i = 0; i < count; i++)
         for (uint32_t bits = words[i].bits; bits; bits &= bits - 1) {
             unsigned bit = lowest_bit(bits);
-            struct fault fault =
-                fault_at(kind, words[i].cycle, words[i].location, words[i].first_bit + bit);
+            struct fault fault = fault_at(&engine->target->faults, kind, words[i].cycle,
+                                          words[i].location, words[i].first_bit + bit);
             enum ending ending = ENDING_MASKED;
             if (!plain_run(engine->target, &fault, &ending, pulse))
                 return false;

@@ -3,9 +3,8 @@
 #include <assert.h>
 #include <stdlib.h>
 
-#include "worker/models/cpu/code.h"
-
-enum { CYCLES_A_BEAT = 1 << 19 };
+#include "worker/models/cpu/walk.h"
+#include "worker/models/riscv/isa.h"
 
 static void byte_set_init(struct byte_set *set, const struct memory_map *map)
 {
@@ -30,59 +29,53 @@ static void byte_set_add(struct byte_set *set, const struct memory_map *map, uin
     }
 }
 
-static void byte_set_count(struct byte_set *set, const struct memory_map *map)
+/* Drops what the filter lacks, and ranks the rest. Returns how many members there were. Regions
+ * share no 64 offsets. */
+static uint32_t byte_set_settle(struct byte_set *set, const struct memory_map *map,
+                                const struct filter *filter)
 {
-    for (uint32_t i = 0; i < map->arena_size / 64; i++)
-        if (set->members[i]) {
+    uint32_t before = 0;
+    for (const struct region *region = map->regions; region < map->regions + map->count; region++)
+        for (uint32_t i = region->offset / 64; i * 64 < region->offset + region->size; i++) {
+            if (!set->members[i])
+                continue;
+            before += count_bits(set->members[i]);
+            for (uint64_t left = set->members[i]; left; left &= left - 1)
+                if (!filter_has(filter, i * 64 + lowest_bit(left) - region->offset + region->start))
+                    set->members[i] &= ~(left & -left);
             set->ranks[i] = set->count;
             set->count += count_bits(set->members[i]);
         }
+    return before;
+}
+
+static uint64_t registers_in_scope(const struct target *target)
+{
+    uint64_t registers = 0;
+    for (unsigned number = 1; number < REGISTERS; number++) {
+        bool exists = number >= X_REGISTERS
+                          ? target->faults.float_width != 0
+                          : number < X_REGISTERS / 2 || !(target->board.isa & EXTENSION_E);
+        registers |= (uint64_t)(exists && filter_has(&target->scope.registers, number)) << number;
+    }
+    return registers;
 }
 
 struct surveyor {
-    const struct target *target;
+    const struct memory_map *map;
     struct extent *extent;
-    struct byte_set fetched;
-    enum phase phase;
 };
 
 static void note_memory(void *context, uint32_t address, uint32_t size, bool write)
 {
-    struct surveyor *surveyor = context;
+    const struct surveyor *surveyor = context;
     (void)write;
-    byte_set_add(&surveyor->extent->data, &surveyor->target->board.map, address, size);
+    byte_set_add(&surveyor->extent->data, surveyor->map, address, size);
 }
 
 static void ignore_register(void *context, unsigned number, bool write)
 {
     (void)context, (void)number, (void)write;
-}
-
-static bool observe(struct surveyor *surveyor, const struct pulse *pulse)
-{
-    const struct target *target = surveyor->target;
-    struct machine machine;
-    struct code code;
-    target_start(target, &machine);
-    code_init(&code, &machine);
-    machine.observer = &(struct observer){note_memory, ignore_register, surveyor};
-
-    const struct hart *hart = &machine.hart;
-    while (hart->stop == RUNNING && (hart->cycle % CYCLES_A_BEAT || pulse_beat(pulse))) {
-        const struct entry *entry = code_at(&code, hart->pc);
-        bool in_scope = scope_has_cycle(&target->scope, &surveyor->phase, hart->pc);
-        byte_set_add(&surveyor->fetched, &target->board.map, hart->pc, entry->instruction.length);
-        bool completed = code_execute(&code, entry);
-        surveyor->extent->cycles += in_scope;
-        surveyor->extent->results += in_scope && completed && entry->instruction.rd;
-    }
-    bool whole = hart->stop != RUNNING;
-    /* The golden run took shortcuts and this one took none. */
-    assert(!whole ||
-           (hart->cycle == target->golden.cycles && machine_ending(&machine) == ENDING_MASKED));
-    code_finish(&code);
-    machine_finish(&machine);
-    return whole;
 }
 
 static bool check_window(const struct target *target, enum phase last, struct error *error)
@@ -97,41 +90,101 @@ static bool check_window(const struct target *target, enum phase last, struct er
     return true;
 }
 
+static bool observe(struct extent *extent, const struct target *target, const struct pulse *pulse,
+                    struct error *error)
+{
+    struct surveyor surveyor = {&target->board.map, extent};
+    struct walk walk;
+    walk_init(&walk, target, pulse);
+    walk.machine.observer = &(struct observer){note_memory, ignore_register, &surveyor};
+
+    const struct hart *hart = &walk.machine.hart;
+    while (walk_look(&walk)) {
+        byte_set_add(&extent->code, surveyor.map, hart->pc, walk_fetch_size(&walk));
+        unsigned written = walk_step(&walk);
+        extent->cycles += walk.in_scope;
+        extent->results += walk.in_scope && extent_has_result(extent, written);
+    }
+    bool whole = hart->stop != RUNNING;
+    /* The golden run took shortcuts and this one took none. */
+    assert(!whole || (hart->cycle == target->golden.cycles &&
+                      machine_ending(&walk.machine) == ENDING_MASKED));
+    walk_finish(&walk);
+    return whole ? check_window(target, walk.phase, error) : interrupted(error);
+}
+
 struct extent *extent_create(const struct target *target, const struct pulse *pulse,
                              struct error *error)
 {
     const struct memory_map *map = &target->board.map;
     struct extent *extent = allocate(1, sizeof *extent);
-    struct surveyor surveyor = {.target = target, .extent = extent};
+    extent->registers = registers_in_scope(target);
     byte_set_init(&extent->data, map);
-    byte_set_init(&surveyor.fetched, map);
-    bool ok = (observe(&surveyor, pulse) || interrupted(error)) &&
-              check_window(target, surveyor.phase, error);
-
-    byte_set_count(&extent->data, map);
+    byte_set_init(&extent->code, map);
+    if (!observe(extent, target, pulse, error)) {
+        extent_destroy(extent);
+        return NULL;
+    }
+    extent->used_bytes = byte_set_settle(&extent->data, map, &target->scope.bytes);
+    byte_set_settle(&extent->code, map, &target->scope.bytes);
     for (uint32_t i = 0; i < map->arena_size / 64; i++)
-        extent->data_is_fetched |= (extent->data.members[i] & surveyor.fetched.members[i]) != 0;
-    byte_set_finish(&surveyor.fetched);
-    if (ok)
-        return extent;
-    extent_destroy(extent);
-    return NULL;
+        extent->data_is_fetched |= (extent->data.members[i] & extent->code.members[i]) != 0;
+    return extent;
 }
 
 void extent_destroy(struct extent *extent)
 {
-    if (extent)
-        byte_set_finish(&extent->data);
+    if (!extent)
+        return;
+    byte_set_finish(&extent->data);
+    byte_set_finish(&extent->code);
     free(extent);
 }
 
-bool extent_size(const struct target *target, enum space_kind space, uint64_t *size)
+uint32_t extent_locations(const struct extent *extent, enum space_kind space)
+{
+    if (space_victim(space) == VICTIM_BYTE)
+        return extent_bytes(extent, space)->count;
+    if (space == SPACE_REGISTERS || space == SPACE_FP_REGISTERS)
+        return count_bits(extent_registers(extent, space));
+    return 1;
+}
+
+/* What the scope has left none of, in a space without faults; NULL if the program is the cause. */
+static const char *missing_part(const struct target *target, enum space_kind space)
+{
+    const struct scope *scope = &target->scope;
+    if (!target->extent->cycles)
+        return "cycle of the golden run";
+    if (space == SPACE_RESULTS)
+        return filter_is_set(&scope->pcs) || filter_is_set(&scope->registers)
+                   ? "instruction that writes one of its registers"
+                   : NULL;
+    if (space_victim(space) == VICTIM_REGISTER)
+        return space == SPACE_REGISTERS ? "x register" : "f register";
+    if (!filter_is_set(&scope->bytes))
+        return NULL;
+    return space == SPACE_CODE ? "byte that the golden run fetches"
+                               : "byte that the golden run uses as data";
+}
+
+bool extent_size(const struct target *target, enum space_kind space, uint64_t *size,
+                 struct error *error)
 {
     const struct extent *extent = target->extent;
-    uint64_t locations = space == SPACE_REGISTERS ? X_REGISTERS - 1
-                         : space == SPACE_MEMORY  ? extent->data.count
-                                                  : 1;
-    uint64_t moments = space == SPACE_RESULTS ? extent->results : extent->cycles;
-    return !__builtin_mul_overflow(locations * fault_count(space), moments, size) &&
-           *size <= INT64_MAX;
+    uint64_t faults =
+        (uint64_t)extent_locations(extent, space) * fault_count(&target->faults, space);
+    uint64_t moments = pattern_is_permanent(target->faults.pattern) ? 1
+                       : space == SPACE_RESULTS                     ? extent->results
+                                                                    : extent->cycles;
+    if (__builtin_mul_overflow(faults, moments, size) || *size > INT64_MAX)
+        return bad_input(error,
+                         "the space %s has more than 2^63 faults; narrow it with faults.window",
+                         space_names[space]);
+    const char *missing = *size ? NULL : missing_part(target, space);
+    return !missing ||
+           bad_input(error,
+                     "the space %s is empty: faults.include and faults.exclude leave no %s; "
+                     "change them, or take it out of faults.spaces",
+                     space_names[space], missing);
 }

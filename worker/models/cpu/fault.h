@@ -1,33 +1,106 @@
-/* Faults: what a coordinate of each space does to a machine. */
+/* Faults: what a coordinate of each space does to a machine under each pattern. */
 #ifndef UPSET_WORKER_MODELS_CPU_FAULT_H
 #define UPSET_WORKER_MODELS_CPU_FAULT_H
 
 #include "worker/models/cpu/machine.h"
 
-enum space_kind { SPACE_REGISTERS, SPACE_MEMORY, SPACE_RESULTS, SPACE_PC, SPACE_KIND_COUNT };
-extern const char *const space_names[];
+enum space_kind {
+    SPACE_REGISTERS,
+    SPACE_MEMORY,
+    SPACE_RESULTS,
+    SPACE_PC,
+    SPACE_FP_REGISTERS,
+    SPACE_CODE,
+    SPACE_SKIP,
+    SPACE_KIND_COUNT,
+};
 
-/* What a fault changes. */
-enum victim { VICTIM_REGISTER, VICTIM_BYTE, VICTIM_PC };
+enum pattern {
+    PATTERN_SINGLE_BIT,
+    PATTERN_DOUBLE_BIT,
+    PATTERN_BYTE_BURST,
+    PATTERN_RANDOM,
+    PATTERN_ZERO,
+    PATTERN_STUCK_AT_0,
+    PATTERN_STUCK_AT_1,
+};
 
-/* Just before instruction `cycle`, the victim becomes (victim & keep) ^ flip. */
+extern const char *const space_names[], *const pattern_names[];
+
+enum { RANDOM_VALUES = 32 };
+
+/* All that decides, beside a coordinate, what its fault does. */
+struct fault_model {
+    enum pattern pattern;
+    unsigned float_width; /* in bits; 0 without f registers */
+    uint64_t seed;
+};
+
+/* What a fault changes. A register has its number among both kinds; a step is skipped. */
+enum victim { VICTIM_REGISTER, VICTIM_BYTE, VICTIM_PC, VICTIM_STEP };
+
+/* Just before instruction `cycle`, or before every instruction if the fault is permanent, the
+ * victim becomes (victim & keep) ^ flip. */
 struct fault {
     uint64_t cycle;
     enum victim victim;
     uint32_t location;
     uint64_t keep, flip;
+    bool permanent;
 };
 
-/* The faults that one location has in one cycle: `bit` runs from 0 to below this. */
-unsigned fault_count(enum space_kind space);
+static inline bool pattern_is_permanent(enum pattern pattern)
+{
+    return pattern == PATTERN_STUCK_AT_0 || pattern == PATTERN_STUCK_AT_1;
+}
 
-struct fault fault_at(enum space_kind space, uint64_t cycle, uint64_t location, unsigned bit);
+static inline enum victim space_victim(enum space_kind space)
+{
+    return space == SPACE_MEMORY || space == SPACE_CODE ? VICTIM_BYTE
+           : space == SPACE_PC                          ? VICTIM_PC
+           : space == SPACE_SKIP                        ? VICTIM_STEP
+                                                        : VICTIM_REGISTER;
+}
+
+/* The number, among both kinds of register, of the one at location 0. */
+static inline unsigned space_first_register(enum space_kind space)
+{
+    return space == SPACE_FP_REGISTERS ? X_REGISTERS : 0;
+}
+
+void fault_model_init(struct fault_model *model, unsigned isa, const json_t *settings);
+
+/* Refuses a space that the machine lacks, or in which the pattern means nothing. */
+bool fault_model_check(const struct fault_model *model, enum space_kind space, struct error *error);
+
+/* The faults that one location has in one cycle: `bit` runs from 0 to below this. */
+unsigned fault_count(const struct fault_model *model, enum space_kind space);
+
+/* For a word's coordinates, whose cycle is the last of their class. For others see coordinate.h. */
+struct fault fault_at(const struct fault_model *model, enum space_kind space, uint64_t cycle,
+                      uint64_t location, unsigned bit);
 
 static inline uint64_t fault_corrupt(const struct fault *fault, uint64_t value)
 {
     return (value & fault->keep) ^ fault->flip;
 }
 
+static inline bool fault_is_due(const struct fault *fault, const struct machine *machine)
+{
+    return fault->permanent || machine->hart.cycle == fault->cycle;
+}
+
+/* What the victim holds now; for a step, its pc. */
+uint64_t fault_victim_value(const struct fault *fault, const struct machine *machine);
+
+/* One plain cycle of an experiment: fault_strike(), and then fault_execute(). */
+void fault_step(const struct fault *fault, struct machine *machine, uint64_t cycle_limit);
+
+/* Corrupts the victim, if the fault is due. */
 void fault_strike(const struct fault *fault, struct machine *machine);
+
+/* Executes or skips the instruction at pc, or stops a machine that is at the limit. Returns whether
+ * the instruction wrote its destination register. */
+bool fault_execute(const struct fault *fault, struct machine *machine, uint64_t cycle_limit);
 
 #endif

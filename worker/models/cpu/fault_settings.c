@@ -11,6 +11,7 @@ static const struct setting window[] = {
 const struct setting fault_settings[] = {
     {"spaces", SETTING_CHOICE, .list = true, .fallback = "[registers, memory]",
      .choices = space_names},
+    {"pattern", SETTING_CHOICE, .fallback = "single-bit", .choices = pattern_names},
     {"window", SETTING_SECTION, .members = window},
     {0},
 };

@@ -8,14 +8,8 @@ bool plain_run(const struct target *target, const struct fault *fault, enum endi
     struct machine machine;
     target_start(target, &machine);
     const struct hart *hart = &machine.hart;
-    while (hart->stop == RUNNING && (hart->cycle % CYCLES_A_BEAT || pulse_beat(pulse))) {
-        if (hart->cycle == fault->cycle)
-            fault_strike(fault, &machine);
-        if (hart->cycle < target->cycle_limit)
-            machine_step(&machine);
-        else
-            machine_expire(&machine);
-    }
+    while (hart->stop == RUNNING && (hart->cycle % CYCLES_A_BEAT || pulse_beat(pulse)))
+        fault_step(fault, &machine, target->cycle_limit);
     bool ended = hart->stop != RUNNING;
     if (ended)
         *ending = machine_ending(&machine);

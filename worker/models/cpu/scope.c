@@ -1,5 +1,7 @@
 #include "worker/models/cpu/scope.h"
 
+#include <stdlib.h>
+
 #include "common/setting.h"
 
 static bool read_bound(const struct board *board, const json_t *settings, const char *key,
@@ -20,4 +22,13 @@ bool scope_init(struct scope *scope, const struct board *board, const json_t *se
 {
     return read_bound(board, settings, "faults.window.from", &scope->from, error) &&
            read_bound(board, settings, "faults.window.to", &scope->to, error);
+}
+
+void scope_finish(struct scope *scope)
+{
+    struct filter *filters[] = {&scope->pcs, &scope->bytes, &scope->registers};
+    for (size_t i = 0; i < COUNT_OF(filters); i++) {
+        free(filters[i]->included.items);
+        free(filters[i]->excluded.items);
+    }
 }

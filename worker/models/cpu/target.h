@@ -8,6 +8,7 @@
 struct target {
     const json_t *settings;
     struct board board;
+    struct fault_model faults;
     struct scope scope;
     enum space_kind spaces[SPACE_KIND_COUNT];
     unsigned space_count;

@@ -62,11 +62,6 @@ static inline void experiment_settle(const struct experiment *experiment, enum e
     endings_set(experiment->endings, experiment->bit, ending);
 }
 
-static inline bool convoy_carries(const struct fault *fault)
-{
-    return fault->victim == VICTIM_REGISTER || fault->victim == VICTIM_BYTE;
-}
-
 static inline void party_add(struct party *party, unsigned group, uint32_t lanes)
 {
     if (!lanes)

@@ -6,6 +6,7 @@
 #include "worker/models/cpu/fast/journey.h"
 
 struct sweep {
+    const struct target *target;
     struct runner runner; /* on the golden path between convoys */
     struct hart reset;
     struct convoy *convoy;
@@ -15,6 +16,7 @@ struct sweep {
 struct sweep *sweep_create(const struct target *target)
 {
     struct sweep *sweep = allocate(1, sizeof *sweep);
+    sweep->target = target;
     runner_init(&sweep->runner, &target->board, target->cycle_limit);
     sweep->runner.machine.golden = &target->golden;
     runner_save(&sweep->runner, &sweep->reset);
@@ -45,16 +47,22 @@ static void run_alone(struct runner *runner, const struct experiment *experiment
 {
     struct hart snapshot;
     runner_save(runner, &snapshot);
-    fault_strike(&experiment->fault, &runner->machine);
+    fault_step(&experiment->fault, &runner->machine, runner->cycle_limit);
     experiment_settle(experiment, runner_conclude(runner));
     runner_restore(runner, &snapshot);
 }
 
-/* The experiments are in the order of their cycles, and their victims are of one kind. */
-static void run_experiments(struct sweep *sweep, size_t count)
+/* Convoys keep x registers and memory. A fault in code would leave one at its first step. */
+static bool goes_in_convoys(enum space_kind space)
+{
+    return space == SPACE_REGISTERS || space == SPACE_RESULTS || space == SPACE_MEMORY;
+}
+
+/* The experiments are in the order of their cycles. */
+static void run_experiments(struct sweep *sweep, enum space_kind space, size_t count)
 {
     const struct experiment *experiments = sweep->experiments;
-    if (convoy_carries(&experiments[0].fault)) {
+    if (goes_in_convoys(space)) {
         move_to(sweep, experiments[0].fault.cycle);
         journey_run(sweep->convoy, experiments, count);
         return;
@@ -87,13 +95,13 @@ bool sweep_run(struct sweep *sweep, enum space_kind space, const struct word *wo
         const struct word *word = order[i];
         for (uint32_t bits = word->bits; bits; bits &= bits - 1)
             sweep->experiments[waiting++] = (struct experiment){
-                .fault = fault_at(space, word->cycle, word->location,
+                .fault = fault_at(&sweep->target->faults, space, word->cycle, word->location,
                                   word->first_bit + lowest_bit(bits)),
                 .endings = &endings[word - words],
                 .bit = lowest_bit(bits),
             };
         if (waiting && (i + 1 == count || waiting + count_bits(order[i + 1]->bits) > CONVOY_SIZE)) {
-            run_experiments(sweep, waiting);
+            run_experiments(sweep, space, waiting);
             waiting = 0;
         }
     }
