@@ -9,7 +9,6 @@
 static bool choose_isa(struct board *board, const json_t *settings, struct error *error)
 {
     const char *name = setting_text(settings, "machine.isa");
-    board->pc_alignment = 3;
     if (isa_parse(name ? name : "rv32im", &board->isa, error))
         return true;
     error_prefix(error, "machine.isa");
@@ -57,8 +56,10 @@ bool board_init(struct board *board, const struct job *job, struct error *error)
         error_prefix(error, "%s", setting_text(settings, "program"));
         return false;
     }
-    return choose_isa(board, settings, error) &&
-           layout_memory(&board->map, &board->program, settings, error) &&
+    if (!choose_isa(board, settings, error))
+        return false;
+    board->pc_alignment = board->isa & EXTENSION_C ? 1 : 3;
+    return layout_memory(&board->map, &board->program, settings, error) &&
            place_devices(board, settings, error) &&
            add_marks(board, settings, "outcomes.detected", MARK_DETECTED, error) &&
            add_marks(board, settings, "outcomes.corrected", MARK_CORRECTED, error);

@@ -1,7 +1,7 @@
 #include "worker/models/cpu/code.h"
 
 _Static_assert(sizeof(struct entry) == 16, "entries are found by shifting");
-_Static_assert(OP_FENCE < 128, "a handler has eight bits");
+_Static_assert(OP_COUNT <= 128, "a handler has eight bits");
 
 static size_t entries_size(const struct machine *machine)
 {
@@ -58,10 +58,16 @@ static uint8_t shortcut_of(const struct instruction *instruction, const struct b
     case OP_JAL:
         return near ? instruction->op : SHORTCUT_NEVER;
 #define STORE(id, ...) case OP_##id:
+#define FLOAT STORE
+#define FLOAT_LOAD STORE
+#define FLOAT_STORE STORE
 #include "worker/models/riscv/instructions.def"
     case OP_JALR:
     case OP_FENCE:
+    case OP_WFI:
         return instruction->op;
+    case OP_FENCE_I:
+        return SHORTCUT_NOTHING;
     default:
         return SHORTCUT_NEVER;
     }

@@ -68,4 +68,13 @@ static inline uint32_t code_locate(const struct code *code, const struct window 
     return code_search(code, windows, entry, address);
 }
 
+/* The same for an access of four or eight bytes. */
+static inline uint32_t code_locate_float(const struct code *code, const struct window *windows,
+                                         struct entry *entry, uint32_t address, unsigned size)
+{
+    uint32_t offset = code_locate(code, windows, entry, address);
+    return size == 4 || code_locate(code, windows, entry, address + 4) == offset + 4 ? offset
+                                                                                     : NOWHERE;
+}
+
 #endif

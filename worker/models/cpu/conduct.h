@@ -15,6 +15,7 @@ struct exchange {
 struct conduct {
     uint64_t cycles;
     uint8_t exit_status;
+    uint32_t exceptions; /* a bit for each enum ending that went to the handler */
     struct buffer output[OUTPUT_STREAMS];
 };
 

@@ -1,5 +1,8 @@
 #include "worker/models/cpu/interpreter.h"
 
+#include "worker/models/cpu/fpu.h"
+#include "worker/models/cpu/trap.h"
+
 /* Every shortcut has a handler for each length. A constant step to the next entry keeps a load off
  * the chain that every instruction waits for. */
 // clang-format off
@@ -15,6 +18,19 @@
 #define THIS entry->instruction
 #define PC ((uint32_t)(entry - entries) * 2 + to_address)
 #define TARGET (entry + ((int32_t)THIS.immediate >> 1))
+#define PUT(offset, type, value) \
+    if (memory_is_open(&machine->memory, offset, sizeof(type))) \
+        store_le(bytes + offset, sizeof(type), value); \
+    else \
+        memory_put(&machine->memory, offset, sizeof(type), value);
+
+/* Out of line, so that the handlers of integer instructions keep their host registers. */
+#define FLOAT(id, ...) \
+    static __attribute__((noinline)) bool shortcut_##id(struct machine *machine, const struct instruction *instruction) \
+    { \
+        return fpu_shortcut(machine, instruction, float_##id); \
+    }
+#include "worker/models/riscv/instructions.def"
 
 /* Takes shortcuts for up to `allowed` cycles, and stops before an instruction that has none. */
 static void take_shortcuts(struct code *code, uint64_t allowed)
@@ -25,8 +41,11 @@ static void take_shortcuts(struct code *code, uint64_t allowed)
 #define BRANCH(id, ...) LABELS(id)
 #define LOAD(id, ...) LABELS(id)
 #define STORE(id, ...) LABELS(id)
+#define FLOAT(id, ...) LABELS(id)
+#define FLOAT_LOAD(id, ...) LABELS(id)
+#define FLOAT_STORE(id, ...) LABELS(id)
 #include "worker/models/riscv/instructions.def"
-        LABELS(JAL) LABELS(JALR) LABELS(FENCE)
+        LABELS(JAL) LABELS(JALR) LABELS(FENCE) LABELS(WFI)
     };
     struct machine *machine = code->machine;
     const struct region *region = memory_map_region(&machine->board->map, machine->hart.pc, 2, ACCESS_EXECUTE);
@@ -59,10 +78,23 @@ static void take_shortcuts(struct code *code, uint64_t allowed)
     uint32_t offset = code_locate(code, code->writable, entry, x[THIS.rs1] + THIS.immediate); \
     if (offset == NOWHERE) \
         goto leave; \
-    if (memory_is_open(&machine->memory, offset, sizeof(type))) \
-        store_le(bytes + offset, sizeof(type), x[THIS.rs2]); \
-    else \
-        memory_put(&machine->memory, offset, sizeof(type), x[THIS.rs2]); \
+    PUT(offset, type, x[THIS.rs2]) \
+    GO(entry + STEP))
+#define FLOAT(id, mnemonic, extension, match, mask, format, meaning) HANDLERS(id, \
+    if (!shortcut_##id(machine, &THIS)) \
+        goto leave; \
+    GO(entry + STEP))
+#define FLOAT_LOAD(id, mnemonic, extension, match, mask, format, type) HANDLERS(id, \
+    uint32_t offset = code_locate_float(code, code->readable, entry, x[THIS.rs1] + THIS.immediate, sizeof(type)); \
+    if (offset == NOWHERE || !fpu_is_dirty(&machine->hart)) \
+        goto leave; \
+    machine->hart.f[THIS.rd - X_REGISTERS] = fpu_loaded(machine, load_le(bytes + offset, sizeof(type)), sizeof(type)); \
+    GO(entry + STEP))
+#define FLOAT_STORE(id, mnemonic, extension, match, mask, format, type) HANDLERS(id, \
+    uint32_t offset = code_locate_float(code, code->writable, entry, x[THIS.rs1] + THIS.immediate, sizeof(type)); \
+    if (offset == NOWHERE || !hart_has_float(&machine->hart)) \
+        goto leave; \
+    PUT(offset, type, machine->hart.f[THIS.rs2 - X_REGISTERS]) \
     GO(entry + STEP))
 #include "worker/models/riscv/instructions.def"
 
@@ -78,10 +110,13 @@ static void take_shortcuts(struct code *code, uint64_t allowed)
         x[0] = 0;
         GO(&entries[(target - to_address) / 2]))
     HANDLERS(FENCE, GO(entry + STEP))
+    HANDLERS(WFI, goto leave;)
 
 leave:
     machine->hart.pc = PC;
     machine->hart.cycle += allowed - budget;
+    if (entry->shortcut == OP_WFI)
+        trap_sleep(&machine->hart, machine->hart.cycle + budget);
 }
 // clang-format on
 
@@ -89,7 +124,8 @@ void interpreter_run(struct code *code, uint64_t until)
 {
     struct hart *hart = &code->machine->hart;
     while (hart->stop == RUNNING && hart->cycle < until) {
-        take_shortcuts(code, until - hart->cycle);
+        if (hart->cycle < hart->next_event)
+            take_shortcuts(code, hart_horizon(hart, until) - hart->cycle);
         if (hart->cycle < until)
             code_execute(code, code_at(code, hart->pc));
     }

@@ -5,7 +5,9 @@
 
 #include "common/outcome.h"
 #include "worker/models/cpu/board.h"
+#include "worker/models/cpu/clint.h"
 #include "worker/models/cpu/conduct.h"
+#include "worker/models/cpu/csr.h"
 #include "worker/models/riscv/instruction.h"
 
 enum stop { RUNNING, STOP_EXIT, STOP_CRASH, STOP_HANG, STOP_DETECTED, STOP_OUTPUT_LIMIT };
@@ -16,6 +18,13 @@ struct hart {
     uint64_t f[F_REGISTERS]; /* without D, the upper halves are zero */
     uint32_t pc;
     uint64_t cycle; /* instructions so far */
+
+    struct csrs csrs;
+    struct clint clint;
+    uint64_t next_event; /* shortcuts may run up to this cycle; later steps look for interrupts */
+    bool reserved;       /* by `lr.w` */
+    uint32_t reservation;
+    uint32_t exception_pc, repeats; /* the golden run's last exception, and how often in a row */
 
     enum stop stop;
     enum ending cause;   /* STOP_CRASH */
@@ -38,6 +47,17 @@ static inline void hart_set_register(struct hart *hart, unsigned number, uint64_
         hart->x[number] = (uint32_t)value;
     else
         hart->f[number - X_REGISTERS] = value;
+}
+
+static inline bool hart_has_float(const struct hart *hart)
+{
+    return hart->csrs.mstatus & MSTATUS_FS;
+}
+
+/* The cycle up to which shortcuts may run, on the way to `until`. */
+static inline uint64_t hart_horizon(const struct hart *hart, uint64_t until)
+{
+    return hart->next_event < until ? hart->next_event : until;
 }
 
 /* Told of every access to memory but fetches, and of the accesses to registers that are not an

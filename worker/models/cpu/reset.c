@@ -21,6 +21,7 @@ static void load_segment(struct memory *memory, const struct segment *segment)
 void machine_init(struct machine *machine, const struct board *board)
 {
     *machine = (struct machine){.board = board, .hart.pc = board->program.entry};
+    csr_reset(machine);
     memory_init(&machine->memory, &board->map);
     for (size_t i = 0; i < board->program.segments.count; i++)
         load_segment(&machine->memory, &board->program.segments.items[i]);

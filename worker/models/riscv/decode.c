@@ -1,6 +1,6 @@
 #include "worker/models/riscv/instruction.h"
 
-#include "worker/models/riscv/isa.h"
+#include "worker/models/riscv/compressed.h"
 
 const struct encoding encodings[OP_COUNT] = {
     [OP_ILLEGAL] = {.mnemonic = "illegal"},
@@ -9,14 +9,31 @@ const struct encoding encodings[OP_COUNT] = {
 #include "worker/models/riscv/instructions.def"
 };
 
-enum file { NO, X };
-
-static const struct {
-    enum file rd, rs1, rs2;
-} operands[FORMAT_COUNT] = {
-    [FORMAT_REGISTER] = {X, X, X}, [FORMAT_IMMEDIATE] = {X, X, NO}, [FORMAT_SHIFT] = {X, X, NO},
-    [FORMAT_UPPER] = {X, NO, NO},  [FORMAT_UPPER_PC] = {X, NO, NO}, [FORMAT_OFFSET] = {X, X, NO},
-    [FORMAT_STORE_X] = {NO, X, X}, [FORMAT_COMPARE] = {NO, X, X},   [FORMAT_JUMP] = {X, NO, NO},
+const struct operands format_operands[FORMAT_COUNT] = {
+    [FORMAT_REGISTER] = {FILE_X, FILE_X, FILE_X},
+    [FORMAT_IMMEDIATE] = {FILE_X, FILE_X},
+    [FORMAT_SHIFT] = {FILE_X, FILE_X},
+    [FORMAT_UPPER] = {FILE_X},
+    [FORMAT_UPPER_PC] = {FILE_X},
+    [FORMAT_OFFSET] = {FILE_X, FILE_X},
+    [FORMAT_STORE_X] = {FILE_NONE, FILE_X, FILE_X},
+    [FORMAT_COMPARE] = {FILE_NONE, FILE_X, FILE_X},
+    [FORMAT_JUMP] = {FILE_X},
+    [FORMAT_RESERVE] = {FILE_X, FILE_X},
+    [FORMAT_ATOMIC] = {FILE_X, FILE_X, FILE_X},
+    [FORMAT_CSR] = {FILE_X, FILE_X},
+    [FORMAT_CSR_CONSTANT] = {FILE_X},
+    [FORMAT_LOAD_F] = {FILE_F, FILE_X},
+    [FORMAT_STORE_F] = {FILE_NONE, FILE_X, FILE_F},
+    [FORMAT_FUSED] = {FILE_F, FILE_F, FILE_F, FILE_F, .rounds = true},
+    [FORMAT_F_FF_ROUND] = {FILE_F, FILE_F, FILE_F, .rounds = true},
+    [FORMAT_F_F_ROUND] = {FILE_F, FILE_F, .rounds = true},
+    [FORMAT_X_F_ROUND] = {FILE_X, FILE_F, .rounds = true},
+    [FORMAT_F_X_ROUND] = {FILE_F, FILE_X, .rounds = true},
+    [FORMAT_F_FF] = {FILE_F, FILE_F, FILE_F},
+    [FORMAT_X_FF] = {FILE_X, FILE_F, FILE_F},
+    [FORMAT_X_F] = {FILE_X, FILE_F},
+    [FORMAT_F_X] = {FILE_F, FILE_X},
 };
 
 /* For each major opcode and funct3, the first row that can match. */
@@ -34,12 +51,12 @@ __attribute__((constructor)) static void index_rows(void)
         }
 }
 
-static enum op find_row(uint32_t bits, unsigned isa)
+static enum op find_row(uint32_t bits)
 {
     for (unsigned op = first_row[bit_field(bits, 6, 2)][bit_field(bits, 14, 12)]; op < OP_COUNT;
          op++)
         if ((bits & encodings[op].mask) == encodings[op].match)
-            return encodings[op].extension & isa ? (enum op)op : OP_ILLEGAL;
+            return (enum op)op;
     return OP_ILLEGAL;
 }
 
@@ -48,6 +65,7 @@ static uint32_t immediate_of(uint32_t bits, enum format format, uint32_t pc)
     switch (format) {
     case FORMAT_IMMEDIATE:
     case FORMAT_OFFSET:
+    case FORMAT_LOAD_F:
         return sign_extend(bits >> 20, 12);
     case FORMAT_SHIFT:
         return bit_field(bits, 24, 20);
@@ -56,6 +74,7 @@ static uint32_t immediate_of(uint32_t bits, enum format format, uint32_t pc)
     case FORMAT_UPPER_PC:
         return pc + (bits & 0xfffff000);
     case FORMAT_STORE_X:
+    case FORMAT_STORE_F:
         return sign_extend(bit_field(bits, 31, 25) << 5 | bit_field(bits, 11, 7), 12);
     case FORMAT_COMPARE:
         return sign_extend(bit_field(bits, 31, 31) << 12 | bit_field(bits, 7, 7) << 11 |
@@ -65,26 +84,50 @@ static uint32_t immediate_of(uint32_t bits, enum format format, uint32_t pc)
         return sign_extend(bit_field(bits, 31, 31) << 20 | bit_field(bits, 19, 12) << 12 |
                                bit_field(bits, 20, 20) << 11 | bit_field(bits, 30, 21) << 1,
                            21);
+    case FORMAT_CSR:
+        return bits >> 20;
+    case FORMAT_CSR_CONSTANT:
+        return bit_field(bits, 19, 15) << 12 | bits >> 20;
     default:
-        return 0;
+        return format_operands[format].rounds ? bit_field(bits, 14, 12) : 0;
     }
 }
 
-static uint8_t register_at(uint32_t bits, unsigned low, enum file file)
+/* Its registers are still the bare fields. */
+static struct instruction split_fields(uint32_t bits, uint32_t pc)
 {
-    return file == NO ? 0 : (uint8_t)bit_field(bits, low + 4, low);
+    enum op op = find_row(bits);
+    return (struct instruction){
+        .op = (uint8_t)op,
+        .rd = (uint8_t)bit_field(bits, 11, 7),
+        .rs1 = (uint8_t)bit_field(bits, 19, 15),
+        .rs2 = (uint8_t)bit_field(bits, 24, 20),
+        .rs3 = (uint8_t)bit_field(bits, 31, 27),
+        .immediate = immediate_of(bits, encodings[op].format, pc),
+        .length = 4,
+    };
+}
+
+/* Turns a field into the number of a register. False if the ISA lacks that register. */
+static bool number_register(uint8_t *field, enum register_file file, unsigned isa)
+{
+    *field = file == FILE_NONE ? 0 : file == FILE_F ? (uint8_t)(*field + X_REGISTERS) : *field;
+    return file != FILE_X || *field < X_REGISTERS / 2 || !(isa & EXTENSION_E);
 }
 
 struct instruction instruction_decode(uint32_t bits, uint32_t pc, unsigned isa)
 {
-    enum op op = find_row(bits, isa);
-    enum format format = encodings[op].format;
-    return (struct instruction){
-        .op = (uint8_t)op,
-        .rd = register_at(bits, 7, operands[format].rd),
-        .rs1 = register_at(bits, 15, operands[format].rs1),
-        .rs2 = register_at(bits, 20, operands[format].rs2),
-        .immediate = immediate_of(bits, format, pc),
-        .length = 4,
-    };
+    struct instruction instruction = instruction_length(bits, isa) == 2
+                                         ? compressed_expand((uint16_t)bits)
+                                         : split_fields(bits, pc);
+    const struct encoding *row = &encodings[instruction.op];
+    const struct operands *files = &format_operands[row->format];
+    bool legal = row->extension & isa && number_register(&instruction.rd, files->rd, isa) &&
+                 number_register(&instruction.rs1, files->rs1, isa) &&
+                 number_register(&instruction.rs2, files->rs2, isa) &&
+                 number_register(&instruction.rs3, files->rs3, isa) &&
+                 (!files->rounds || instruction.immediate < ROUNDING_MODES ||
+                  instruction.immediate == ROUND_DYNAMIC);
+    return legal ? instruction
+                 : (struct instruction){.op = OP_ILLEGAL, .length = instruction.length};
 }

@@ -5,6 +5,9 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "worker/models/riscv/float.h"
+#include "worker/models/riscv/isa.h"
+
 enum op {
     OP_NONE, /* no decoding gives this, so zeroed memory can mean "not decoded yet" */
     OP_ILLEGAL,
@@ -15,17 +18,43 @@ enum op {
 
 enum format {
     FORMAT_BARE,
-    FORMAT_REGISTER,  /* rd, rs1, rs2 */
-    FORMAT_IMMEDIATE, /* rd, rs1, immediate */
-    FORMAT_SHIFT,     /* rd, rs1, amount */
-    FORMAT_UPPER,     /* rd, immediate << 12 */
-    FORMAT_UPPER_PC,  /* the same; the decoder adds pc */
-    FORMAT_OFFSET,    /* rd, immediate(rs1) */
-    FORMAT_STORE_X,   /* rs2, immediate(rs1) */
-    FORMAT_COMPARE,   /* rs1, rs2, pc + immediate */
-    FORMAT_JUMP,      /* rd, pc + immediate */
+    FORMAT_REGISTER,     /* rd, rs1, rs2 */
+    FORMAT_IMMEDIATE,    /* rd, rs1, immediate */
+    FORMAT_SHIFT,        /* rd, rs1, amount */
+    FORMAT_UPPER,        /* rd, immediate << 12 */
+    FORMAT_UPPER_PC,     /* the same; the decoder adds pc */
+    FORMAT_OFFSET,       /* rd, immediate(rs1) */
+    FORMAT_STORE_X,      /* rs2, immediate(rs1) */
+    FORMAT_COMPARE,      /* rs1, rs2, pc + immediate */
+    FORMAT_JUMP,         /* rd, pc + immediate */
+    FORMAT_RESERVE,      /* rd, (rs1) */
+    FORMAT_ATOMIC,       /* rd, rs2, (rs1) */
+    FORMAT_CSR,          /* rd, csr, rs1 */
+    FORMAT_CSR_CONSTANT, /* rd, csr, constant */
+    FORMAT_LOAD_F,       /* rd, immediate(rs1) */
+    FORMAT_STORE_F,      /* rs2, immediate(rs1) */
+
+    /* Named after the files of rd and of the sources. A rounding mode is kept as the immediate. */
+    FORMAT_FUSED, /* four f registers, and a rounding mode */
+    FORMAT_F_FF_ROUND,
+    FORMAT_F_F_ROUND,
+    FORMAT_X_F_ROUND,
+    FORMAT_F_X_ROUND,
+    FORMAT_F_FF,
+    FORMAT_X_FF,
+    FORMAT_X_F,
+    FORMAT_F_X,
     FORMAT_COUNT,
 };
+
+enum register_file { FILE_NONE, FILE_X, FILE_F };
+
+struct operands {
+    enum register_file rd, rs1, rs2, rs3;
+    bool rounds;
+};
+
+extern const struct operands format_operands[FORMAT_COUNT];
 
 enum { REG_RA = 1, REG_SP = 2, REG_A0 = 10, REG_A1, REG_A2, REG_A7 = 17, X_REGISTERS = 32 };
 
@@ -48,7 +77,25 @@ struct encoding {
 
 extern const struct encoding encodings[OP_COUNT];
 
+/* In bytes, from the first halfword. */
+static inline unsigned instruction_length(uint32_t bits, unsigned isa)
+{
+    return isa & EXTENSION_C && (bits & 3) != 3 ? 2 : 4;
+}
+
+/* Bits beyond the instruction's length are ignored. */
 struct instruction instruction_decode(uint32_t bits, uint32_t pc, unsigned isa);
+
+/* The immediate of a CSR row holds both of these. */
+static inline unsigned instruction_csr(const struct instruction *instruction)
+{
+    return instruction->immediate & 0xfff;
+}
+
+static inline uint32_t instruction_csr_constant(const struct instruction *instruction)
+{
+    return instruction->immediate >> 12;
+}
 
 #define COMPUTE(id, mnemonic, extension, match, mask, format, meaning) \
     static inline uint32_t compute_##id(uint32_t a, uint32_t b)        \
@@ -60,6 +107,14 @@ struct instruction instruction_decode(uint32_t bits, uint32_t pc, unsigned isa);
     static inline bool branch_##id(uint32_t a, uint32_t b)          \
     {                                                               \
         return taken;                                               \
+    }
+#define ATOMIC COMPUTE
+#define CSR COMPUTE
+#define FLOAT(id, mnemonic, extension, match, mask, format, meaning)                               \
+    static inline uint64_t float_##id(struct float_unit *unit, uint64_t a, uint64_t b, uint64_t c) \
+    {                                                                                              \
+        (void)unit, (void)b, (void)c;                                                              \
+        return meaning;                                                                            \
     }
 #include "worker/models/riscv/instructions.def"
 

@@ -79,7 +79,7 @@ static void travel(struct convoy *convoy, uint64_t until)
         struct entry *entry = code_at(&convoy->runner->code, hart->pc);
         uint64_t start = hart->cycle;
         if (entry->shortcut != SHORTCUT_NEVER)
-            run_lanes(convoy, until, &leaving);
+            run_lanes(convoy, hart_horizon(hart, until), &leaving);
         bool blocked = hart->cycle == start && !leaving.groups;
         if (blocked)
             rehearsal_try(convoy, &leaving);

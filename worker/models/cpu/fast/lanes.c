@@ -1,5 +1,8 @@
 #include "worker/models/cpu/fast/lanes.h"
 
+#include "worker/models/cpu/fpu.h"
+#include "worker/models/cpu/trap.h"
+
 #if defined __AVX2__
 #include <immintrin.h>
 #endif
@@ -140,6 +143,8 @@ static void screen_addresses(struct convoy *convoy, const struct instruction *in
                              unsigned size, unsigned access, struct party *leaving)
 {
     const struct board *board = convoy->runner->machine.board;
+    enum ending cause = access == ACCESS_READ ? CRASH_BAD_LOAD : CRASH_BAD_STORE;
+    bool handled = trap_is_handled(&convoy->runner->machine, cause);
     FOR_EACH_BIT(group, convoy->corrupt[instruction->rs1])
     {
         uint32_t crashed = 0;
@@ -150,14 +155,13 @@ static void screen_addresses(struct convoy *convoy, const struct instruction *in
             bool device = board_device_at(board, address) != DEVICE_COUNT;
             if (!device && memory_map_region(&board->map, address, size, access))
                 continue;
-            if (device || memory_map_allows(&board->map, address, size, access))
+            if (device || handled || memory_map_allows(&board->map, address, size, access))
                 party_add(leaving, (unsigned)group, 1U << lane);
             else
                 crashed |= 1U << lane;
         }
         if (crashed)
-            convoy_settle(convoy, (unsigned)group, crashed,
-                          access == ACCESS_READ ? CRASH_BAD_LOAD : CRASH_BAD_STORE);
+            convoy_settle(convoy, (unsigned)group, crashed, cause);
     }
 }
 
@@ -283,6 +287,22 @@ INLINE bool store(struct convoy *convoy, const uint32_t *x, struct entry *entry,
     return true;
 }
 
+/* Lanes never differ from the leader in f registers or CSRs: those that would, leave before. So the
+ * leader computes for all, unless the operand is a corrupt x register. */
+INLINE bool compute_float(struct convoy *convoy, const struct instruction *instruction)
+{
+    static float_meaning *const meanings[OP_COUNT] = {
+#define FLOAT(id, ...) [OP_##id] = float_##id,
+#include "worker/models/riscv/instructions.def"
+    };
+    if ((instruction->rs1 < X_REGISTERS && convoy->corrupt[instruction->rs1]) ||
+        !fpu_shortcut(&convoy->runner->machine, instruction, meanings[instruction->op]))
+        return false;
+    if (instruction->rd < X_REGISTERS)
+        convoy->corrupt[instruction->rd] = 0;
+    return true;
+}
+
 /* Whether a lane may see another instruction in this entry than the leader does. */
 INLINE bool is_disputed(const struct convoy *convoy, const struct entry *entry)
 {
@@ -346,6 +366,16 @@ void THIS_VARIANT(struct convoy *convoy, uint64_t until, struct party *leaving)
             convoy->corrupt[instruction->rd] = 0;
             next = &code->entries[(target - to_address) / 2];
             break;
+#define FLOAT(id, ...) case OP_##id:
+#include "worker/models/riscv/instructions.def"
+            if (!compute_float(convoy, instruction))
+                goto stop;
+            break;
+        case OP_WFI:
+            hart->cycle = cycle;
+            trap_sleep(hart, until);
+            cycle = hart->cycle;
+            goto stop;
         case SHORTCUT_NOTHING:
             break;
         default:

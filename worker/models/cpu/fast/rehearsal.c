@@ -18,6 +18,8 @@ static void on_register(void *context, unsigned number, bool write)
 {
     const struct watch *watch = context;
     struct convoy *convoy = watch->convoy;
+    if (number >= X_REGISTERS) /* lanes never differ there */
+        return;
     if (write && !watch->leaving)
         convoy->corrupt[number] = 0;
     for (uint64_t groups = !write && watch->leaving ? convoy->corrupt[number] : 0; groups;
