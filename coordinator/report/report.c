@@ -176,7 +176,8 @@ static void add_work(struct document *document, const json_t *spaces)
 /* The members of the machine that need no table, in one line. NULL if there are none. */
 static json_t *summarise_machine(json_t *machine)
 {
-    static const char *const addresses[] = {"uart", NULL};
+    static const char *const addresses[] = {"uart",     "clint", "finisher", "tohost",
+                                            "fromhost", "stack", NULL};
     struct buffer line = {0};
     const char *key = NULL;
     json_t *value = NULL;

@@ -14,8 +14,7 @@ static void unload(void *context)
     struct target *target = context;
     extent_destroy(target->extent);
     json_decref(target->description);
-    for (unsigned i = 0; i < OUTPUT_STREAMS; i++)
-        buffer_finish(&target->golden.output[i]);
+    conduct_finish(&target->golden);
     scope_finish(&target->scope);
     board_finish(&target->board);
     free(target);
@@ -62,6 +61,7 @@ static bool survey(void *context, const struct pulse *pulse, struct survey *surv
     if (!target->extent)
         return false;
     target->description = board_describe(&target->board);
+    json_object_set_new(target->description, "ends", json_string(target->golden.end));
     *survey = (struct survey){
         .space_count = target->space_count,
         .memory_bytes = target->extent->used_bytes,

@@ -1,14 +1,15 @@
-/* The memory map of a board: the campaign's, or else inferred from the program. */
+/* Where memory and devices lie on a board: as the campaign says, or else inferred from the
+ * program. */
 #ifndef UPSET_WORKER_MODELS_CPU_LAYOUT_H
 #define UPSET_WORKER_MODELS_CPU_LAYOUT_H
 
-#include <jansson.h>
+#include "worker/models/cpu/board.h"
 
-#include "worker/models/riscv/memory.h"
-#include "worker/models/riscv/program.h"
+/* For a board that has its program and its ISA. Checks that the program fits. */
+bool layout_board(struct board *board, const json_t *settings, struct error *error);
 
-/* Fills a zeroed map, and checks that the program fits it. */
-bool layout_memory(struct memory_map *map, const struct program *program, const json_t *settings,
-                   struct error *error);
+/* Appends the lines of a campaign that keep the board as it is, but allow this access. */
+void layout_suggest(struct buffer *text, const struct board *board, uint32_t address,
+                    unsigned access);
 
 #endif

@@ -5,6 +5,7 @@
 #include "worker/models/cpu/devices.h"
 #include "worker/models/cpu/fpu.h"
 #include "worker/models/cpu/host.h"
+#include "worker/models/cpu/semihost.h"
 #include "worker/models/cpu/trap.h"
 #include "worker/models/cpu/verdict.h"
 
@@ -223,6 +224,8 @@ static bool perform(struct machine *machine, const struct instruction *instructi
         host_call(machine);
         return hart->stop == RUNNING;
     case OP_EBREAK:
+        if (semihost_call(machine))
+            return hart->stop == RUNNING;
         return raise_exception(machine, CRASH_BREAKPOINT, hart->pc);
     case OP_NONE:
         return raise_exception(machine, fetch_exception(machine), hart->pc + instruction->length);

@@ -39,8 +39,33 @@ bool output_memory(struct machine *machine, unsigned stream, uint32_t address, u
     return true;
 }
 
-void output_exit(struct machine *machine, uint32_t status)
+static void take_variable(struct machine *machine, const struct variable *variable, size_t *at)
 {
+    struct exchange *exchange = &machine->hart.exchange;
+    unsigned size = variable->element_size;
+    machine_note_memory(machine, variable->address, variable->count * size, false);
+    for (uint32_t i = 0; i < variable->count; i++, *at += size) {
+        uint64_t value = 0;
+        memory_read(&machine->memory, variable->address + i * size, size, ACCESS_READ, &value);
+        if (machine->record) {
+            buffer_put(&machine->record->variables, size, value);
+            continue;
+        }
+        uint64_t golden = load_le(machine->golden->variables.bytes + *at, size);
+        if (value != golden && variable_tolerates(variable, value, golden))
+            exchange->output_is_near = true;
+        else if (value != golden)
+            exchange->output_differs = true;
+    }
+}
+
+void output_exit(struct machine *machine, uint32_t status, const char *way)
+{
+    const struct variables *variables = &machine->board->variables;
+    for (size_t i = 0, at = 0; i < variables->list.count; i++)
+        take_variable(machine, &variables->list.items[i], &at);
     machine->hart.stop = STOP_EXIT;
     machine->hart.exit_status = (uint8_t)status;
+    if (machine->record)
+        machine->record->end = way;
 }

@@ -11,6 +11,7 @@ void output_byte(struct machine *machine, unsigned stream, uint8_t byte);
 /* False, with nothing written, if the bytes are not all readable. */
 bool output_memory(struct machine *machine, unsigned stream, uint32_t address, uint32_t size);
 
-void output_exit(struct machine *machine, uint32_t status);
+/* Stops the run, and reads the variables that are output. `way` is for the report. */
+void output_exit(struct machine *machine, uint32_t status, const char *way);
 
 #endif

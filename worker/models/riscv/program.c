@@ -8,6 +8,7 @@
 #include "worker/models/riscv/memory.h"
 
 enum { MOST_SEGMENTS = 1024 };
+enum { TAG_FILE = 1, TAG_ARCHITECTURE = 5 };
 
 static const char *processor_name(unsigned machine)
 {
@@ -100,6 +101,50 @@ static bool read_symbols(struct program *program, Elf_Scn *table, size_t names, 
     return true;
 }
 
+static uint64_t read_leb128(struct reader *reader)
+{
+    uint64_t value = 0, byte = 0x80;
+    for (unsigned shift = 0; byte & 0x80; shift += 7) {
+        byte = reader_get(reader, 1);
+        value |= shift < 64 ? (byte & 0x7f) << shift : 0;
+    }
+    return value;
+}
+
+/* NULL if it has no end. */
+static const char *read_string(struct reader *reader)
+{
+    const char *text = (const char *)reader->rest.bytes;
+    while (reader_get(reader, 1))
+        continue;
+    return reader->overrun ? NULL : text;
+}
+
+/* Attributes come in a part for each vendor. Odd tags have text, and even tags have numbers. */
+static const char *find_architecture(struct span attributes)
+{
+    struct reader parts = {.rest = attributes};
+    if (reader_get(&parts, 1) != 'A')
+        return NULL;
+    while (parts.rest.size && !parts.overrun) {
+        struct reader part = {.rest = reader_take(&parts, reader_get(&parts, 4) - 4)};
+        const char *vendor = read_string(&part);
+        if (!vendor || strcmp(vendor, "riscv") != 0 || read_leb128(&part) != TAG_FILE)
+            continue;
+        reader_take(&part, 4);
+        while (part.rest.size && !part.overrun) {
+            uint64_t tag = read_leb128(&part);
+            if (tag == TAG_ARCHITECTURE)
+                return read_string(&part);
+            if (tag % 2)
+                read_string(&part);
+            else
+                read_leb128(&part);
+        }
+    }
+    return NULL;
+}
+
 /* `first_content` becomes the file offset of the first byte that belongs to a section. */
 static bool read_sections(struct program *program, struct span file, uint64_t *first_content,
                           struct error *error)
@@ -119,6 +164,9 @@ static bool read_sections(struct program *program, struct span file, uint64_t *f
         if (header.sh_type == SHT_SYMTAB && !program->symbols.count &&
             !read_symbols(program, section, header.sh_link, error))
             return false;
+        if (in_file && header.sh_type == SHT_RISCV_ATTRIBUTES)
+            program->architecture =
+                find_architecture((struct span){file.bytes + header.sh_offset, header.sh_size});
         const char *name = elf_strptr(program->elf, names, header.sh_name);
         if (header.sh_flags & SHF_ALLOC && header.sh_size)
             *LIST_ADD(program->sections) =
@@ -215,6 +263,17 @@ const struct section *program_section_at(const struct program *program, uint32_t
     for (size_t i = 0; i < program->sections.count; i++)
         if (address - program->sections.items[i].address < program->sections.items[i].size)
             return &program->sections.items[i];
+    return NULL;
+}
+
+const uint8_t *program_bytes_at(const struct program *program, uint32_t address, uint32_t size)
+{
+    for (size_t i = 0; i < program->segments.count; i++) {
+        const struct segment *segment = &program->segments.items[i];
+        uint32_t into = address - segment->address;
+        if ((uint64_t)into + size <= segment->bytes.size)
+            return segment->bytes.bytes + into;
+    }
     return NULL;
 }
 

@@ -32,6 +32,7 @@ struct symbol {
 struct program {
     struct Elf *elf;
     uint32_t entry, flags;
+    const char *architecture; /* as its attributes name it, or NULL */
     LIST(struct segment) segments;
     LIST(struct section) sections; /* those that take memory */
     LIST(struct symbol) symbols;   /* by address */
@@ -44,6 +45,9 @@ void program_finish(struct program *program);
 /* These give NULL where there is none. A global symbol wins over local ones. */
 const struct symbol *program_symbol(const struct program *program, const char *name);
 const struct section *program_section_at(const struct program *program, uint32_t address);
+
+/* What the file has for these addresses, where the program uses them. NULL unless it has all. */
+const uint8_t *program_bytes_at(const struct program *program, uint32_t address, uint32_t size);
 
 /* The function that holds the address or, in assembly without sizes, the label before it. */
 const struct symbol *program_function_at(const struct program *program, uint32_t address);
