@@ -106,8 +106,9 @@ static struct held *find_lease(const struct worker *worker, uint64_t id)
     return NULL;
 }
 
-static void drop_lease(struct worker *worker, struct held *lease)
+static void drop_lease(struct worker *worker, uint64_t id)
 {
+    struct held *lease = find_lease(worker, id);
     if (!lease)
         return;
     free(lease->words);
@@ -119,7 +120,7 @@ static void drop_lease(struct worker *worker, struct held *lease)
 static void drop_leases(struct worker *worker)
 {
     while (worker->leases.count)
-        drop_lease(worker, worker->leases.items);
+        drop_lease(worker, worker->leases.items->id);
 }
 
 static void on_ping(struct worker *worker, const struct message *ping)
@@ -134,10 +135,11 @@ static void on_ping(struct worker *worker, const struct message *ping)
     if (other_job || worker->encoded.size == worker->size_at_last_ping)
         fetch_more(worker);
     worker->size_at_last_ping = worker->encoded.size;
-    for (struct held *lease = worker->leases.items;
-         lease && lease < worker->leases.items + worker->leases.count; lease++)
+    for (size_t i = 0; i < worker->leases.count; i++) {
+        struct held *lease = &worker->leases.items[i];
         if (lease->result.size && ++lease->pings >= PINGS_BEFORE_RESEND)
             send_result(worker, lease);
+    }
     worker->newest_lease = ping->lease;
     send_state(worker);
 }
@@ -180,7 +182,7 @@ static void on_message(struct worker *worker, const struct message *message)
         break;
     case MESSAGE_ACK:
     case MESSAGE_REVOKE:
-        drop_lease(worker, find_lease(worker, message->lease));
+        drop_lease(worker, message->lease);
         break;
     case MESSAGE_RELEASE:
         worker->error->status = STATUS_DONE;
@@ -305,7 +307,7 @@ static void run_lease(struct worker *worker, struct held *lease)
         lease->microseconds = (uint64_t)((process_now() - start) * 1e6);
         send_result(worker, lease);
     } else {
-        drop_lease(worker, lease);
+        drop_lease(worker, taken.id);
     }
     free(endings);
     free(taken.words);

@@ -41,7 +41,7 @@ static bool is_loopback(const char *numeric)
 static bool resolve(const char *name, bool facing, struct host *numeric)
 {
     struct addrinfo *all = NULL;
-    if (getaddrinfo(name, "22", &(struct addrinfo){.ai_socktype = SOCK_DGRAM}, &all) != 0)
+    if (getaddrinfo(name, "22", &(struct addrinfo){.ai_socktype = SOCK_DGRAM}, &all) != 0 || !all)
         return false;
     const struct addrinfo *best = all;
     while (best && best->ai_family != AF_INET)

@@ -39,8 +39,12 @@ void assert_undisturbed(const char *database)
 pid_t wait_for_worker(struct scene *scene, const char *ticket, const char *state)
 {
     for (;; poll(NULL, 0, MILLISECONDS_BETWEEN_LOOKS)) {
-        const json_t *workers = json_object_get(
-            run_json(upset(scene, "status", "--ticket", ticket, "--format", "json")), "workers");
+        const json_t *answer =
+                         run_json(upset(scene, "status", "--ticket", ticket, "--format", "json")),
+                     *workers = json_object_get(answer, "workers"),
+                     *campaign = json_array_get(json_object_get(answer, "campaigns"), 0);
+        if (campaign && strcmp(setting_text(campaign, "state"), "finished") == 0)
+            give_up("the campaign finished before a worker was %s", state);
         for (size_t i = 0; i < json_array_size(workers); i++) {
             const json_t *worker = json_array_get(workers, i);
             if (strcmp(setting_text(worker, "state"), state) == 0)
@@ -104,8 +108,8 @@ void assert_secret_is_kept(const char *ticket)
         give_up("%s is not a ticket", ticket);
     struct buffer text = {0};
     survey(&text);
-    assert_non_null(memmem(text.bytes, text.size, "--ticket", strlen("--ticket")));
-    assert_null(memmem(text.bytes, text.size, secret, strlen(secret)));
+    assert_non_null(memmem(buffer_text(&text), text.size, "--ticket", strlen("--ticket")));
+    assert_null(memmem(buffer_text(&text), text.size, secret, strlen(secret)));
     buffer_finish(&text);
     json_decref(keys);
 }

@@ -11,7 +11,7 @@
 
 /* Sizes of a campaign. With the plain engine, a busy one outlasts several commits, and an endless
  * one outlasts its test. The time grows with the square of the size. */
-enum { SIZE_TINY = 10, SIZE_BUSY = 250, SIZE_ENDLESS = 20000 };
+enum { SIZE_TINY = 10, SIZE_BUSY = 250, SIZE_ENDLESS = 5000 };
 
 /* Writes sum.yaml and its program. */
 void write_campaign(const char *method, unsigned size);
@@ -34,7 +34,8 @@ void assert_undisturbed(const char *database);
     }
 #define both_methods(name) scene_test(name##_sampled), scene_test(name##_exhaustive)
 
-/* Waits until the coordinator has a worker in this state, and gives its process id. */
+/* Waits until the coordinator has a worker in this state, and gives its process id. Fails if its
+ * first campaign is finished. */
 pid_t wait_for_worker(struct scene *scene, const char *ticket, const char *state);
 
 /* Of the processes of the program that work in the current folder, whoever started them. */
