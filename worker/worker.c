@@ -98,23 +98,29 @@ static void fetch_more(struct worker *worker)
                   &(struct message){MESSAGE_FETCH, worker->wanted, .number = worker->encoded.size});
 }
 
-static struct held *find_lease(const struct worker *worker, uint64_t id)
+/* The count of leases, if it is not among them. */
+static size_t position_of(const struct worker *worker, uint64_t id)
 {
-    for (size_t i = 0; i < worker->leases.count; i++)
-        if (worker->leases.items[i].id == id)
-            return &worker->leases.items[i];
-    return NULL;
+    size_t at = 0;
+    while (at < worker->leases.count && worker->leases.items[at].id != id)
+        at++;
+    return at;
+}
+
+static bool holds(const struct worker *worker, uint64_t id)
+{
+    return position_of(worker, id) < worker->leases.count;
 }
 
 static void drop_lease(struct worker *worker, uint64_t id)
 {
-    struct held *lease = find_lease(worker, id);
-    if (!lease)
+    size_t at = position_of(worker, id);
+    if (at >= worker->leases.count)
         return;
+    struct held *lease = &worker->leases.items[at];
     free(lease->words);
     buffer_finish(&lease->result);
-    size_t after = (size_t)(worker->leases.items + --worker->leases.count - lease);
-    memmove(lease, lease + 1, after * sizeof *lease);
+    memmove(lease, lease + 1, (--worker->leases.count - at) * sizeof *lease);
 }
 
 static void drop_leases(struct worker *worker)
@@ -154,7 +160,7 @@ static void on_piece(struct worker *worker, const struct message *piece)
 
 static void on_lease(struct worker *worker, const struct message *message)
 {
-    if (!is_ready(worker) || message->job != worker->loaded || find_lease(worker, message->lease))
+    if (!is_ready(worker) || message->job != worker->loaded || holds(worker, message->lease))
         return;
     struct held lease = {.id = message->lease,
                          .space = (unsigned)message->number,
@@ -253,7 +259,7 @@ static bool beat(void *context)
     if (process_now() - worker->beaten >= BEAT_INTERVAL)
         attend(worker, 0);
     return !worker->ended && worker->loaded == worker->wanted &&
-           (!worker->running || find_lease(worker, worker->running));
+           (!worker->running || holds(worker, worker->running));
 }
 
 static void unload(struct worker *worker)
@@ -300,8 +306,8 @@ static void run_lease(struct worker *worker, struct held *lease)
         worker->subject.model->run_words(worker->engine, taken.space, taken.words, taken.count,
                                          endings, &(struct pulse){beat, worker});
     worker->running = 0;
-    lease = find_lease(worker, taken.id);
-    if (whole && lease) {
+    if (whole && holds(worker, taken.id)) {
+        lease = &worker->leases.items[position_of(worker, taken.id)];
         for (size_t i = 0; i < taken.count; i++)
             payload_add_endings(&lease->result, &endings[i]);
         lease->microseconds = (uint64_t)((process_now() - start) * 1e6);
