@@ -29,13 +29,18 @@ struct roster {
     struct store *store;
     double timeout, interval, pinged;
     bool chatty, released, departures;
-    LIST(struct peer *) peers;
+    LIST(void *) peers;
     struct map routes; /* to positions among the peers, from 1 */
 
     uint64_t job, digest; /* 0 without a job */
     struct buffer encoded;
     struct leases *leases;
 };
+
+static struct peer *peer_at(const struct roster *roster, size_t index)
+{
+    return roster->peers.items[index];
+}
 
 struct roster *roster_create(struct gate *gate, struct store *store, double timeout, bool chatty)
 {
@@ -96,7 +101,7 @@ static bool mail(void *owner, enum message_kind kind, uint64_t lease, const stru
 void roster_withdraw(struct roster *roster)
 {
     for (size_t i = 0; i < roster->peers.count; i++)
-        roster->peers.items[i]->holder = NULL;
+        peer_at(roster, i)->holder = NULL;
     leases_destroy(roster->leases);
     buffer_finish(&roster->encoded);
     roster->leases = NULL;
@@ -129,7 +134,7 @@ void roster_release(struct roster *roster)
 static struct peer *peer_named(const struct roster *roster, const struct uuid *worker)
 {
     for (size_t i = 0; i < roster->peers.count; i++)
-        if (strcmp(roster->peers.items[i]->identity.uuid.text, worker->text) == 0)
+        if (strcmp(peer_at(roster, i)->identity.uuid.text, worker->text) == 0)
             return roster->peers.items[i];
     return NULL;
 }
@@ -155,7 +160,7 @@ static void index_routes(struct roster *roster)
 {
     map_finish(&roster->routes);
     for (size_t i = 0; i < roster->peers.count; i++)
-        map_put(&roster->routes, roster->peers.items[i]->route, i + 1);
+        map_put(&roster->routes, peer_at(roster, i)->route, i + 1);
 }
 
 static bool read_identity(const struct message *hello, struct identity *identity)

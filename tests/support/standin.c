@@ -93,9 +93,10 @@ static void unload(struct troupe *troupe)
 void troupe_destroy(struct troupe *troupe)
 {
     for (size_t i = 0; i < troupe->members.count; i++) {
-        leave(troupe->members.items[i]);
-        free(troupe->members.items[i]->held.items);
-        free(troupe->members.items[i]);
+        struct standin *standin = troupe->members.items[i];
+        leave(standin);
+        free(standin->held.items);
+        free(standin);
     }
     unload(troupe);
     zmq_ctx_term(troupe->context);
@@ -280,7 +281,8 @@ void troupe_play(struct troupe *troupe)
     size_t count = troupe->members.count;
     zmq_pollitem_t *items = allocate(count, sizeof *items);
     for (size_t i = 0; i < count; i++)
-        items[i] = (zmq_pollitem_t){troupe->members.items[i]->socket, .events = ZMQ_POLLIN};
+        items[i] = (zmq_pollitem_t){((struct standin *)troupe->members.items[i])->socket,
+                                    .events = ZMQ_POLLIN};
     zmq_poll(items, (int)count, WAIT_MILLISECONDS);
     for (size_t i = 0; i < count; i++) {
         if (items[i].revents)

@@ -47,7 +47,7 @@ struct standin {
 struct troupe {
     void *context;
     struct ticket ticket;
-    LIST(struct standin *) members;
+    LIST(void *) members; /* stand-ins */
     uint64_t job, job_size;
     struct buffer encoded;
     struct job decoded;

@@ -1,7 +1,7 @@
 # Each is test_NAME.c, and drives the real program, with the further dependencies that it needs.
 system_tests = {
-  'daemon': [],
   'admission': [],
+  'daemon': [],
   'exec': [],
   'queries': [],
   'refusals': [],

@@ -47,7 +47,7 @@ struct world {
     struct leases *leases;
     LIST(struct packet) network;
     LIST(struct batch) loans; /* by lease id, from 1 */
-    LIST(struct worker *) workers;
+    LIST(void *) workers;
     struct worker *seats[SEATS];
 
     /* A word's cycle is its index here. */
@@ -236,7 +236,7 @@ static void start_over(struct world *world)
     world->leases = leases_create(mail, world->loans.count + 1, 100000, world->step * STEP_SECONDS);
     world->planned = 0;
     for (size_t i = 0; i < world->workers.count; i++)
-        world->workers.items[i]->holder = NULL;
+        ((struct worker *)world->workers.items[i])->holder = NULL;
 }
 
 static void plan(struct world *world)
