@@ -95,6 +95,15 @@ CREATE TABLE site (
     PRIMARY KEY (campaign, pc)
 ) WITHOUT ROWID;
 
+-- What a register holds at one instruction.
+CREATE TABLE holding (
+    space INTEGER NOT NULL REFERENCES space,
+    pc INTEGER NOT NULL,
+    place INTEGER NOT NULL,
+    variable TEXT,
+    PRIMARY KEY (space, pc, place)
+) WITHOUT ROWID;
+
 CREATE TABLE worker (
     id INTEGER PRIMARY KEY,
     uuid TEXT NOT NULL UNIQUE,
@@ -237,10 +246,55 @@ SELECT c.name AS campaign, x.name AS space, x.location, x.bit, x.cycle, x.weight
        (SELECT line FROM site WHERE campaign = c.id AND pc = x.pc) AS line,
        (SELECT register FROM place WHERE space = x.space AND first <= x.location
         ORDER BY first DESC LIMIT 1) AS register,
-       (SELECT variable FROM place WHERE space = x.space AND first <= x.location
+       (SELECT coalesce((SELECT variable FROM holding
+                         WHERE space = x.space AND pc = x.pc AND place = p.first), p.variable)
+        FROM place p WHERE space = x.space AND first <= x.location
         ORDER BY first DESC LIMIT 1) AS variable,
        x.estimate, e.cause
 FROM campaign c CROSS JOIN _experiments x ON x.campaign = c.id CROSS JOIN ending e ON e.id = x.ending;
+
+-- The parts with their names, and then what `total` has beyond them: the coordinates in no class,
+-- and a zero for each outcome that has no part.
+CREATE VIEW _sources (campaign, space, function, file, line, register, variable, outcome, failure,
+                      samples, estimate) AS
+SELECT c.name, s.name, i.function, i.file, i.line, l.register, coalesce(v.variable, l.variable),
+       o.name, o.failure, p.samples, p.mass * h.scale
+FROM campaign c CROSS JOIN space s ON s.campaign = c.id CROSS JOIN part p ON p.space = s.id
+CROSS JOIN outcome o ON o.id = p.outcome
+CROSS JOIN stratum h ON h.space = s.id AND h.number = p.stratum
+LEFT JOIN site i ON i.campaign = c.id AND i.pc = p.pc
+LEFT JOIN place l ON l.space = s.id AND l.first = p.place
+LEFT JOIN holding v ON v.space = s.id AND v.pc = p.pc AND v.place = p.place
+UNION ALL
+SELECT c.name, s.name, NULL, NULL, NULL, NULL, NULL, o.name, o.failure,
+       t.samples - (SELECT coalesce(sum(samples), 0) FROM part
+                    WHERE t.samples > 0 AND space = s.id AND outcome = o.id),
+       max(0, t.estimate - (SELECT coalesce(sum(p.mass * h.scale), 0)
+                            FROM part p JOIN stratum h ON h.space = p.space AND h.number = p.stratum
+                            WHERE t.samples > 0 AND p.space = s.id AND p.outcome = o.id))
+FROM campaign c JOIN space s ON s.campaign = c.id JOIN total t ON t.space = s.id
+JOIN outcome o ON o.id = t.outcome
+WHERE o.name = 'masked' OR t.samples = 0;
+
+CREATE VIEW by_function AS
+SELECT campaign, space, function, outcome, failure, sum(samples) AS samples,
+       sum(estimate) AS estimate
+FROM _sources GROUP BY campaign, space, function, outcome, failure;
+
+CREATE VIEW by_line AS
+SELECT campaign, space, file, line, min(CASE WHEN line THEN function END) AS function, outcome,
+       failure, sum(samples) AS samples, sum(estimate) AS estimate
+FROM _sources GROUP BY campaign, space, file, line, outcome, failure;
+
+CREATE VIEW by_variable AS
+SELECT campaign, space, variable, outcome, failure, sum(samples) AS samples,
+       sum(estimate) AS estimate
+FROM _sources GROUP BY campaign, space, variable, outcome, failure;
+
+CREATE VIEW by_register AS
+SELECT campaign, space, register, outcome, failure, sum(samples) AS samples,
+       sum(estimate) AS estimate
+FROM _sources GROUP BY campaign, space, register, outcome, failure;
 
 CREATE VIEW progress AS
 SELECT c.name AS campaign, s.name AS space, c.state, s.method,

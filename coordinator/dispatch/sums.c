@@ -23,19 +23,20 @@ void sums_finish(struct sums *sums)
     map_finish(&sums->positions);
 }
 
-static uint64_t place_of(const struct space *space, uint64_t location)
+static const struct place *place_of(const struct space *space, uint64_t location)
 {
+    static const struct place nameless;
     size_t low = 0, high = space->place_count;
     while (high - low > 1) {
         size_t middle = (low + high) / 2;
         *(space->places[middle].first <= location ? &low : &high) = middle;
     }
-    return space->place_count ? space->places[low].first : 0;
+    return space->place_count ? &space->places[low] : &nameless;
 }
 
 static struct tally *tallies_of(struct sums *sums, const struct word *word)
 {
-    uint64_t place = place_of(sums->space, word->location), position = 0;
+    uint64_t place = place_of(sums->space, word->location)->first, position = 0;
     size_t stratum = strata_index_find(&sums->strata, word);
     uint64_t key = (word->pc * 0x9e3779b97f4a7c15 + place) * 0x9e3779b97f4a7c15 + stratum;
     for (; (position = map_get(&sums->positions, key)); key++) {
@@ -70,16 +71,29 @@ void sums_add_samples(struct sums *sums, const struct word *word, enum outcome o
     tally_add(&tallies_of(sums, word)[outcome], &(struct tally){samples, all, all * mass});
 }
 
+/* Asks the model once about each instruction, and once about each register there. */
+static void describe(const struct sums *sums, const struct sum *sum, struct store *store,
+                     int64_t campaign, int64_t space)
+{
+    const struct model *model = sums->study->subject.model;
+    void *target = sums->study->subject.target;
+    if (!store_has_site(store, campaign, sum->pc)) {
+        struct origin origin = model->describe_pc(target, sum->pc);
+        store_add_site(store, campaign, sum->pc, &origin);
+    }
+    unsigned index = (unsigned)(sums->space - sums->study->survey.spaces);
+    if (model->describe_holding && place_of(sums->space, sum->place)->register_name &&
+        !store_has_holding(store, space, sum->pc, sum->place))
+        store_add_holding(store, space, sum->pc, sum->place,
+                          model->describe_holding(target, index, sum->pc, sum->place));
+}
+
 void sums_write(const struct sums *sums, struct store *store, int64_t campaign,
                 struct stored_space *space)
 {
-    const struct subject *subject = &sums->study->subject;
     for (size_t i = 0; i < sums->list.count; i++) {
         const struct sum *sum = &sums->list.items[i];
-        if (!store_has_site(store, campaign, sum->pc)) {
-            struct origin origin = subject->model->describe_pc(subject->target, sum->pc);
-            store_add_site(store, campaign, sum->pc, &origin);
-        }
+        describe(sums, sum, store, campaign, space->id);
         for (enum outcome outcome = 0; outcome < OUTCOME_COUNT; outcome++) {
             const struct tally *tally = &sum->tallies[outcome];
             if (!tally->samples)

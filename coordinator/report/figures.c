@@ -1,6 +1,7 @@
 #include "coordinator/report/figures.h"
 
 #include "common/text.h"
+#include "coordinator/report/culprits.h"
 #include "coordinator/store/campaigns.h"
 #include "coordinator/store/query.h"
 #include "coordinator/store/spaces.h"
@@ -89,8 +90,11 @@ json_t *figures_of_campaign(struct store *store, int64_t campaign)
     struct stored_spaces spaces = {0};
     store_load_spaces(store, campaign, &spaces);
     json_t *described = json_array();
-    for (unsigned i = 0; i < spaces.count && store_is_sound(store); i++)
-        json_array_append_new(described, describe_space(&spaces.items[i]));
+    for (unsigned i = 0; i < spaces.count && store_is_sound(store); i++) {
+        json_t *space = describe_space(&spaces.items[i]);
+        culprits_find(space, store, name);
+        json_array_append_new(described, space);
+    }
     json_object_set_new(about, "spaces", described);
     stored_spaces_finish(&spaces);
     return about;

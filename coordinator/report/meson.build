@@ -3,6 +3,7 @@ report = declare_dependency(
   dependencies: report_dependencies,
   link_with: static_library(
     'report',
+    'culprits.c',
     'document.c',
     'figures.c',
     'layout.c',

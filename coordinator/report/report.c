@@ -1,6 +1,7 @@
 #include "coordinator/report/report.h"
 
 #include "common/text.h"
+#include "coordinator/report/culprits.h"
 #include "coordinator/report/figures.h"
 #include "coordinator/report/value.h"
 #include "coordinator/store/campaigns.h"
@@ -260,6 +261,7 @@ static void add_campaign(struct document *document, json_t *campaign)
     if (json_array_size(spaces)) {
         add_counts(document, campaign, spaces);
         add_shares(document, spaces);
+        culprits_add_tables(document, spaces);
         if (partial) {
             document_heading(document, 2, "Progress");
             document_table(document, progress_columns, json_object_get(campaign, "progress"));

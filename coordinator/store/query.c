@@ -88,3 +88,22 @@ json_t *store_view(struct store *store, enum view view, const char *campaign)
     };
     return statement_objects(store, statement_bind(store, queries[view], "t", campaign));
 }
+
+/* A key that is NULL does not equal itself. */
+#define WORST(view, key, more)                                                \
+    "SELECT " key more ", sum(estimate) AS failures, "                        \
+    "sum(estimate * (outcome = 'sdc')) AS sdc FROM " view " "                 \
+    "WHERE campaign = ? AND space = ? AND failure AND (" key ") = (" key ") " \
+    "GROUP BY " key " HAVING failures > 0 ORDER BY failures DESC, " key " LIMIT ?"
+
+json_t *store_culprits(struct store *store, enum culprit kind, const char *campaign,
+                       const char *space, unsigned most)
+{
+    static const char *const queries[CULPRIT_KINDS] = {
+        [CULPRIT_FUNCTION] = WORST("by_function", "function", ""),
+        [CULPRIT_LINE] = WORST("by_line", "file, line", ", min(function) AS function"),
+        [CULPRIT_VARIABLE] = WORST("by_variable", "variable", ""),
+    };
+    return statement_objects(store,
+                             statement_bind(store, queries[kind], "ttn", campaign, space, most));
+}

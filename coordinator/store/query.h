@@ -21,4 +21,11 @@ enum view { VIEW_INPUTS, VIEW_PROGRESS, VIEW_WORKERS };
 /* A campaign's rows of a view, as objects in an array that the caller owns. */
 json_t *store_view(struct store *store, enum view view, const char *campaign);
 
+enum culprit { CULPRIT_FUNCTION, CULPRIT_LINE, CULPRIT_VARIABLE, CULPRIT_KINDS };
+
+/* Those with the most failures in a space, the worst first: their keys in the view, `failures` and
+ * `sdc`. The caller owns the array, which is empty while the space has no estimate. */
+json_t *store_culprits(struct store *store, enum culprit kind, const char *campaign,
+                       const char *space, unsigned most);
+
 #endif

@@ -80,3 +80,16 @@ void store_add_site(struct store *store, int64_t campaign, uint64_t pc, const st
     store_execute(store, "INSERT INTO site VALUES (?, ?, ?, ?, nullif(?, 0))", "iittn", campaign,
                   pc, origin->function, origin->file, origin->line);
 }
+
+bool store_has_holding(struct store *store, int64_t space, uint64_t pc, uint64_t place)
+{
+    return store_value(store, "SELECT 1 FROM holding WHERE space = ? AND pc = ? AND place = ?",
+                       "iii", space, pc, place);
+}
+
+void store_add_holding(struct store *store, int64_t space, uint64_t pc, uint64_t place,
+                       const char *variable)
+{
+    store_execute(store, "INSERT INTO holding VALUES (?, ?, ?, ?)", "iiit", space, pc, place,
+                  variable);
+}

@@ -45,4 +45,8 @@ bool store_has_site(struct store *store, int64_t campaign, uint64_t pc);
 void store_add_site(struct store *store, int64_t campaign, uint64_t pc,
                     const struct origin *origin);
 
+bool store_has_holding(struct store *store, int64_t space, uint64_t pc, uint64_t place);
+void store_add_holding(struct store *store, int64_t space, uint64_t pc, uint64_t place,
+                       const char *variable);
+
 #endif

@@ -97,6 +97,17 @@ void assert_results_add_up(const char *path)
                 "HAVING count(estimate) <> 7 OR abs(sum(estimate) - size) > 1e-12 * size",
                 "");
     assert_rows(path, "SELECT * FROM totals WHERE estimate NOT BETWEEN low AND high", "");
+    static const char *const views[] = {"by_function", "by_line", "by_variable", "by_register"};
+    for (size_t i = 0; i < COUNT_OF(views); i++) {
+        char *query = format_text(
+            "SELECT * FROM totals t LEFT JOIN (SELECT campaign, space, outcome, sum(samples) AS "
+            "samples, sum(estimate) AS estimate FROM %s GROUP BY 1, 2, 3) b "
+            "USING (campaign, space, outcome) WHERE t.samples IS NOT b.samples OR "
+            "(abs(t.estimate - b.estimate) <= 1e-12 * size * (t.low < t.high)) IS NOT TRUE",
+            views[i]);
+        assert_rows(path, query, "");
+        free(query);
+    }
     /* Masked is left out: it also has the coordinates that need no experiment. */
     assert_rows(path,
                 "SELECT * FROM totals t JOIN spaces s USING (campaign, space) LEFT JOIN "

@@ -16,6 +16,7 @@ scene = declare_dependency(
   dependencies: scene_dependencies,
   link_with: static_library(
     'scene',
+    'built.c',
     'database.c',
     'fleet.c',
     'guests.c',

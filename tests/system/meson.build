@@ -24,3 +24,23 @@ foreach case : ['hi', 'hi-diluted', 'control-small', 'crc-small', 'matmul-small'
       env: system_environment, depends: upset, suite: 'shared', timeout: 1200)
   endforeach
 endforeach
+
+# These need the examples, and so the cross compiler.
+if examples.length() > 0
+  thermostats = []
+  foreach name, flag : {'dwarf4': '-gdwarf-4', 'compressed': '-gz', 'symbols': '-Wl,--strip-debug'}
+    thermostats += custom_target(
+      output: 'thermostat-' + name + '.elf',
+      input: [runtime, meson.project_source_root() / 'campaigns' / 'thermostat.c'],
+      command: [
+        cross_compiler, guest_flags, flag, '-march=rv32im', '-mabi=ilp32', '-nostartfiles',
+        '-T', files('../../campaigns/runtime/link.ld'), '-o', '@OUTPUT@', '@INPUT@',
+      ],
+    )
+  endforeach
+  foreach name : ['sources']
+    test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: scene),
+      env: system_environment + {'BUILT': meson.project_build_root()},
+      depends: [upset, examples, thermostats], suite: 'system', timeout: 300)
+  endforeach
+endif

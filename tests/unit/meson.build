@@ -11,6 +11,7 @@ unit_tests = {
   'memory': [support],
   'outcomes': [support],
   'protocol': [support],
+  'places': [support],
   'report': [scene, report],
   'scans': [support],
   'store': [scene],

@@ -17,7 +17,7 @@ foreach width, flags : vector_widths
   )
 endforeach
 
-model_dependencies = [common, dependency('libelf')]
+model_dependencies = [common, dependency('libdw'), dependency('libelf')]
 models = declare_dependency(
   dependencies: model_dependencies,
   link_with: static_library(
@@ -38,6 +38,7 @@ models = declare_dependency(
     'cpu/fault.c',
     'cpu/fault_settings.c',
     'cpu/files.c',
+    'cpu/frames.c',
     'cpu/golden.c',
     'cpu/guest.c',
     'cpu/host.c',
@@ -46,6 +47,7 @@ models = declare_dependency(
     'cpu/layout.c',
     'cpu/machine.c',
     'cpu/output.c',
+    'cpu/places.c',
     'cpu/plain.c',
     'cpu/reset.c',
     'cpu/runner.c',
@@ -61,10 +63,12 @@ models = declare_dependency(
     'model.c',
     'riscv/compressed.c',
     'riscv/decode.c',
+    'riscv/dwarf.c',
     'riscv/float.c',
     'riscv/isa.c',
     'riscv/memory.c',
     'riscv/program.c',
+    'riscv/registers.c',
     link_whole: lanes,
     dependencies: model_dependencies,
   ),

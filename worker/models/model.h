@@ -81,6 +81,9 @@ struct model {
     bool (*stream_classes)(const void *target, unsigned space, const struct word_sink *sink,
                            const struct pulse *pulse);
     struct origin (*describe_pc)(void *target, uint64_t pc);
+    /* The variable that a place with a register's name holds at an instruction, or NULL. A model
+     * that cannot tell leaves this out. */
+    const char *(*describe_holding)(void *target, unsigned space, uint64_t pc, uint64_t place);
 
     /* For workers. `endings` has a zeroed element for each word. */
     void *(*create_engine)(const void *target, enum engine_kind kind);

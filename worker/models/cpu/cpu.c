@@ -6,12 +6,16 @@
 #include "worker/models/cpu/extent.h"
 #include "worker/models/cpu/fast/sweep.h"
 #include "worker/models/cpu/golden.h"
+#include "worker/models/cpu/places.h"
 #include "worker/models/cpu/plain.h"
 #include "worker/models/cpu/settings.h"
+#include "worker/models/riscv/dwarf.h"
 
 static void unload(void *context)
 {
     struct target *target = context;
+    dwarf_destroy(target->dwarf);
+    places_destroy(target->places);
     extent_destroy(target->extent);
     json_decref(target->description);
     conduct_finish(&target->golden);
@@ -60,6 +64,7 @@ static bool survey(void *context, const struct pulse *pulse, struct survey *surv
     target->extent = extent_create(target, pulse, error);
     if (!target->extent)
         return false;
+    target->places = places_create(target);
     target->description = board_describe(&target->board);
     json_object_set_new(target->description, "ends", json_string(target->golden.end));
     *survey = (struct survey){
@@ -70,6 +75,7 @@ static bool survey(void *context, const struct pulse *pulse, struct survey *surv
     for (unsigned i = 0; i < target->space_count; i++) {
         struct space *space = &survey->spaces[i];
         space->name = space_names[target->spaces[i]];
+        places_fill(target->places, target->spaces[i], space);
         if (!extent_size(target, target->spaces[i], &space->size, error))
             return false;
     }
@@ -83,11 +89,27 @@ static bool stream_classes(const void *context, unsigned space, const struct wor
     return classes_stream(target, target->spaces[space], sink, pulse);
 }
 
-static struct origin describe_pc(void *context, uint64_t pc)
+static struct dwarf *debug_information(struct target *target)
 {
-    const struct target *target = context;
-    const struct symbol *function = program_function_at(&target->board.program, (uint32_t)pc);
-    return (struct origin){.function = function ? function->name : NULL};
+    if (!target->dwarf)
+        target->dwarf = dwarf_create(&target->board.program);
+    return target->dwarf;
+}
+
+static struct origin describe_pc(void *target, uint64_t pc)
+{
+    return dwarf_origin(debug_information(target), (uint32_t)pc);
+}
+
+static const char *describe_holding(void *context, unsigned space, uint64_t pc, uint64_t place)
+{
+    struct target *target = context;
+    enum space_kind kind = target->spaces[space];
+    /* A result is not yet in its register when its instruction begins. */
+    if (kind != SPACE_REGISTERS && kind != SPACE_FP_REGISTERS)
+        return NULL;
+    return dwarf_variable_in(debug_information(target), (uint32_t)pc,
+                             space_first_register(kind) + (unsigned)place);
 }
 
 struct engine {
@@ -139,6 +161,7 @@ const struct model cpu_model = {
     .survey = survey,
     .stream_classes = stream_classes,
     .describe_pc = describe_pc,
+    .describe_holding = describe_holding,
     .create_engine = create_engine,
     .destroy_engine = destroy_engine,
     .run_words = run_words,

@@ -101,6 +101,7 @@ static bool observe(struct extent *extent, const struct target *target, const st
     const struct hart *hart = &walk.machine.hart;
     while (walk_look(&walk)) {
         byte_set_add(&extent->code, surveyor.map, hart->pc, walk_fetch_size(&walk));
+        frames_watch(&extent->frames, &walk.entry->instruction, hart);
         unsigned written = walk_step(&walk);
         extent->cycles += walk.in_scope;
         extent->results += walk.in_scope && extent_has_result(extent, written);
@@ -138,6 +139,7 @@ void extent_destroy(struct extent *extent)
         return;
     byte_set_finish(&extent->data);
     byte_set_finish(&extent->code);
+    frames_finish(&extent->frames);
     free(extent);
 }
 

@@ -2,6 +2,7 @@
 #ifndef UPSET_WORKER_MODELS_CPU_EXTENT_H
 #define UPSET_WORKER_MODELS_CPU_EXTENT_H
 
+#include "worker/models/cpu/frames.h"
 #include "worker/models/cpu/target.h"
 
 /* A set of arena offsets that can tell each member's rank. */
@@ -19,7 +20,8 @@ struct extent {
     struct byte_set data; /* loaded, stored or handed to a host call */
     struct byte_set code; /* fetched */
     bool data_is_fetched;
-    uint32_t used_bytes; /* the data of the whole run */
+    uint32_t used_bytes;  /* the data of the whole run */
+    struct frames frames; /* of the whole run */
 };
 
 struct extent *extent_create(const struct target *target, const struct pulse *pulse,

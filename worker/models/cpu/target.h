@@ -17,7 +17,9 @@ struct target {
     uint64_t cycle_limit; /* of an experiment */
 
     struct extent *extent; /* after the survey */
+    struct places *places;
     json_t *description;
+    struct dwarf *dwarf; /* once it is needed */
 };
 
 /* A machine at reset that is compared with the golden run. */

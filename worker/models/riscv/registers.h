@@ -1,0 +1,8 @@
+/* The names that the calling convention gives to registers. */
+#ifndef UPSET_WORKER_MODELS_RISCV_REGISTERS_H
+#define UPSET_WORKER_MODELS_RISCV_REGISTERS_H
+
+/* By the numbering of both kinds. Ends with NULL. */
+extern const char *const register_names[];
+
+#endif
