@@ -1,3 +1,14 @@
+# picolibc's own start-up and semihosting, linked for QEMU's virt board.
+virt_board = [
+  '--oslib=semihost', '--crt0=hosted',
+  '-Wl,--defsym=__flash=0x80000000,--defsym=__flash_size=0x10000',
+  '-Wl,--defsym=__ram=0x80010000,--defsym=__ram_size=0x4000',
+]
+
+# Version 2.2 of the ISA has Zicsr in its base. Spelling it out would match none of the libraries.
+scheduler = {'isa': 'rv32imac', 'runtime': false, 'flags': [virt_board, '-misa-spec=2.2']}
+scheduler_sources = ['scheduler/switch.S', 'scheduler/tasks.c', 'scheduler/kernel.c']
+
 # The example programs. Each NAME becomes NAME.elf in the build folder, beside its campaign files.
 #   sources    default: NAME.c
 #   isa, abi   default: rv32im and ilp32
@@ -7,8 +18,11 @@
 #   campaigns  default: NAME.yaml
 programs = {
   'decoder': {},
+  'scheduler-baseline': scheduler + {'sources': [scheduler_sources, 'scheduler/baseline.c']},
+  'scheduler-hardened': scheduler + {'sources': [scheduler_sources, 'scheduler/hardened.c']},
   'sorter': {},
   'thermostat': {},
+  'tracker': {'isa': 'rv32imafc', 'abi': 'ilp32f', 'runtime': false, 'flags': virt_board},
 }
 
 # Every file that this folder builds, for tests to depend on.

@@ -38,7 +38,7 @@ if examples.length() > 0
       ],
     )
   endforeach
-  foreach name : ['sources']
+  foreach name : ['examples', 'sources']
     test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: scene),
       env: system_environment + {'BUILT': meson.project_build_root()},
       depends: [upset, examples, thermostats], suite: 'system', timeout: 300)

@@ -1,0 +1,10 @@
+# The kernel of scheduler-baseline.yaml, with a checksum and a duplicate of its data.
+program: scheduler-hardened.elf
+faults:
+  spaces: [registers, memory]
+sampling:
+  method: live
+  samples: 20000
+outcomes:
+  detected: [panic]
+  corrected: [repair]
