@@ -1,6 +1,6 @@
 /* Random programs that always exit, as source for the assembler, and the machines that they need.
  * A program is a tree of snippets. To cover a new extension, add its snippets to the table in
- * generator.c; plain arithmetic, loads, stores and branches come from the instruction table. */
+ * generator.c; the instructions in them come from the instruction table. */
 #ifndef UPSET_TESTS_SUPPORT_GENERATOR_H
 #define UPSET_TESTS_SUPPORT_GENERATOR_H
 
@@ -15,6 +15,10 @@ struct recipe {
     unsigned repeats;  /* how often the program runs them again */
     bool window;       /* faults strike in the middle third only */
     bool patches_code; /* the program stores to its own instructions */
+
+    /* These need Zicsr. The program sets mtvec, and so exits by semihosting. */
+    bool interrupts; /* it has a timer tick, sleeps, and raises software interrupts */
+    bool exceptions; /* it takes exceptions of some kinds, and goes on after them */
 };
 
 /* Appends the program to `source`, and returns the campaign keys for it, which the caller owns. */
