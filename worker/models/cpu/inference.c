@@ -102,6 +102,21 @@ static uint64_t ram_below(const struct program *program, uint64_t top)
     return code > start ? code : start;
 }
 
+/* Start-up clears the padding between data and an aligned .bss too. */
+static void claim_padding(struct sketch *sketch, const struct program *program)
+{
+    for (size_t i = 0; i < program->segments.count; i++) {
+        const struct segment *segment = &program->segments.items[i];
+        for (size_t j = 0; segment->access & ACCESS_WRITE && j < program->segments.count; j++) {
+            const struct segment *below = &program->segments.items[j];
+            uint64_t end = (uint64_t)below->address + below->size;
+            if (below->access & ACCESS_WRITE && end < segment->address &&
+                segment->address - end < PAGE)
+                sketch_claim(sketch, CLAIM_SPARE, end, segment->address, RAM);
+        }
+    }
+}
+
 static void claim_bounds(struct sketch *sketch, const struct program *program)
 {
     for (size_t i = 0; i < COUNT_OF(bounds); i++) {
@@ -193,6 +208,7 @@ static bool infer(struct sketch *sketch, struct board *board, struct error *erro
     find_tohost(board);
     board->tohost_is_narrow = board->devices[DEVICE_TOHOST].size == 4;
     claim_segments(sketch, board);
+    claim_padding(sketch, &board->program);
     claim_bounds(sketch, &board->program);
     if (!draw(sketch, board, error))
         return false;
