@@ -1,5 +1,6 @@
 #include "worker/models/cpu/devices.h"
 
+#include "worker/models/cpu/clint.h"
 #include "worker/models/cpu/files.h"
 #include "worker/models/cpu/output.h"
 #include "worker/models/cpu/tohost.h"
@@ -72,6 +73,7 @@ static const struct {
     bool (*store)(struct machine *machine, uint32_t at, unsigned size, uint64_t value);
 } devices[DEVICE_COUNT] = {
     [DEVICE_UART] = {uart_load, uart_store},
+    [DEVICE_CLINT] = {clint_load, clint_store},
     [DEVICE_FINISHER] = {finisher_load, finisher_store},
     [DEVICE_TOHOST] = {tohost_load, tohost_store},
 };
