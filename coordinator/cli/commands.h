@@ -5,6 +5,7 @@
 #include "coordinator/cli/command.h"
 
 extern const struct command exec_command;
+extern const struct command replay_command;
 extern const struct command report_command;
 extern const struct command resume_command;
 extern const struct command run_command;

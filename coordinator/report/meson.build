@@ -10,6 +10,7 @@ report = declare_dependency(
     'output.c',
     'report.c',
     'status.c',
+    'story.c',
     'rows.c',
     'text.c',
     'value.c',

@@ -33,13 +33,19 @@ int64_t store_next_in_queue(struct store *store)
 bool store_need_campaign(struct store *store, const char *name, int64_t *campaign,
                          struct error *error)
 {
-    *campaign = store_find_campaign(store, name);
+    *campaign = name ? store_find_campaign(store, name)
+                     : store_value(store, "SELECT min(id) FROM campaign HAVING count(*) = 1", "");
     if (*campaign)
         return true;
     sqlite3_stmt *names = statement_bind(
         store, "SELECT coalesce(group_concat(quote(name), ', '), 'none') FROM campaign", "");
-    error_set(error, STATUS_BAD_INPUT, "%s has no campaign '%s'; it has %s", store->path, name,
-              statement_row(store, names) ? column_text(names, 0) : "none");
+    const char *list = statement_row(store, names) ? column_text(names, 0) : "none";
+    if (name)
+        error_set(error, STATUS_BAD_INPUT, "%s has no campaign '%s'; it has %s", store->path, name,
+                  list);
+    else
+        error_set(error, STATUS_BAD_INPUT, "name a campaign with --campaign; %s has %s",
+                  store->path, list);
     statement_close(names);
     return false;
 }

@@ -27,7 +27,8 @@ int64_t store_find_campaign(struct store *store, const char *name);
 int64_t store_campaign_after(struct store *store, int64_t campaign); /* in the order of creation */
 int64_t store_next_in_queue(struct store *store);
 
-/* Like store_find_campaign(), with a message that lists the campaigns there are. */
+/* Like store_find_campaign(), with a message that lists the campaigns there are. A NULL name stands
+ * for the only one. */
 bool store_need_campaign(struct store *store, const char *name, int64_t *campaign,
                          struct error *error);
 

@@ -93,3 +93,17 @@ void store_add_holding(struct store *store, int64_t space, uint64_t pc, uint64_t
     store_execute(store, "INSERT INTO holding VALUES (?, ?, ?, ?)", "iiit", space, pc, place,
                   variable);
 }
+
+bool store_find_ending(struct store *store, int64_t campaign, const char *space,
+                       const struct coordinate *coordinate, enum ending *ending)
+{
+    int64_t id = store_value(store, "SELECT id FROM space WHERE campaign = ? AND name = ?", "it",
+                             campaign, space);
+    unsigned bit = coordinate->bit % WORD_BITS;
+    struct word word = {coordinate->class_cycle, coordinate->location,
+                        .first_bit = coordinate->bit - bit};
+    struct endings endings;
+    uint32_t done = store_find_word(store, id, &word, &endings);
+    *ending = endings_get(&endings, bit);
+    return coordinate->weight && done >> bit & 1;
+}

@@ -14,6 +14,10 @@ void store_add_word(struct store *store, int64_t space, const struct word *word,
 uint32_t store_find_word(struct store *store, int64_t space, const struct word *word,
                          struct endings *endings);
 
+/* False if no experiment of the coordinate's class is stored. */
+bool store_find_ending(struct store *store, int64_t campaign, const char *space,
+                       const struct coordinate *coordinate, enum ending *ending);
+
 uint64_t store_count_experiments(struct store *store, int64_t space);
 
 /* The samples of one round that fell in one class. */

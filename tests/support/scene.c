@@ -113,6 +113,12 @@ struct run *scene_start(struct scene *scene, const char *output, const char *con
     const char *program = getenv("UPSET");
     if (!program)
         give_up("set UPSET to the absolute path of the program, as `meson test` does");
+    return scene_start_program(scene, program, output, words);
+}
+
+struct run *scene_start_program(struct scene *scene, const char *program, const char *output,
+                                const char *const *words)
+{
     return start(scene, program, output, words);
 }
 

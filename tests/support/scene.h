@@ -31,6 +31,10 @@ int scene_leave(void **state);
  * or is captured if that is NULL. */
 struct run *scene_start(struct scene *scene, const char *output, const char *const *words);
 
+/* The same for another program, by its path. */
+struct run *scene_start_program(struct scene *scene, const char *program, const char *output,
+                                const char *const *words);
+
 #define upset_start(scene, ...) scene_start(scene, NULL, (const char *[]){__VA_ARGS__, NULL})
 #define upset(scene, ...) run_wait(upset_start(scene, __VA_ARGS__))
 

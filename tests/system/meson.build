@@ -3,8 +3,10 @@ system_tests = {
   'admission': [],
   'daemon': [],
   'exec': [],
+  'gdb': [],
   'queries': [],
   'refusals': [],
+  'replay': [],
   'run': [],
   'stopping': [],
   'trust': [],
@@ -44,3 +46,6 @@ if examples.length() > 0
       depends: [upset, examples, thermostats], suite: 'system', timeout: 300)
   endforeach
 endif
+
+test('reproduction', executable('test_reproduction', 'test_reproduction.c', dependencies: scene),
+  args: '1000', env: system_environment, depends: upset, suite: 'system', timeout: 300)

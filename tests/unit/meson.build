@@ -1,6 +1,7 @@
 # Each is test_NAME.c, with the dependencies that it needs.
 unit_tests = {
   'campaign': [campaign, cmocka],
+  'disassemble': [scene, support],
   'document': [support, report],
   'estimate': [support, analysis],
   'instructions': [support],

@@ -61,6 +61,67 @@ struct word_sink {
     void *context;
 };
 
+/* One fault, as a user names it. */
+struct fault_name {
+    const char *space;
+    const char *location; /* a number or a name; NULL if it was left out */
+    bool has_cycle;
+    uint64_t cycle, bit;
+};
+
+/* One fault that is known to lie in its space. */
+struct coordinate {
+    unsigned space; /* in the order of `faults.spaces` */
+    uint64_t cycle, location;
+    unsigned bit;
+    uint64_t class_cycle; /* the last of its class; its own if it is in none */
+    uint64_t weight;      /* of its class; 0 if it is in none, and so is masked without a run */
+};
+
+/* Something that happened in a replayed run. Texts are NULL where they do not apply. */
+struct event {
+    uint64_t cycle, pc;
+    struct origin origin;
+    char *unit;   /* the thread, block or array that acted, in a machine that has several */
+    char *action; /* an instruction, or a sentence */
+    char *place, *golden, *faulty; /* what differs, and its value in each run */
+};
+
+/* Whatever else a model has to say of a fault. The key is for JSON; both names are constants. */
+struct fact {
+    const char *key, *title;
+    json_t *value;
+};
+
+/* What became of the difference between the faulty machine and the golden one. */
+enum fate {
+    FATE_DIED_OUT,
+    FATE_LEFT_PATH,  /* control went another way, or the run stopped early */
+    FATE_STAYED,     /* on the golden path to the end */
+    FATE_UNFOLLOWED, /* still on the golden path when the comparison gave up */
+};
+
+/* The story of one experiment. It owns its texts, but origins and spans belong to the target. */
+struct story {
+    enum ending ending;
+    LIST(struct fact) facts;
+    struct event strike;      /* its values are those before and after */
+    LIST(struct event) steps; /* the first of those that used or spread a wrong value */
+    uint64_t step_count;      /* all of them */
+    enum fate fate;
+    struct event turn; /* where the fate was decided */
+    struct event end;
+    struct span golden_output[OUTPUT_STREAMS];
+    struct buffer output[OUTPUT_STREAMS]; /* may be cut short, well past the golden output's end */
+    uint64_t output_size[OUTPUT_STREAMS];
+    LIST(struct event) values; /* the first of the output's numbers that are wrong at the end */
+    uint64_t value_count;
+};
+
+/* Takes over the value, and leaves the fact out if that is NULL. */
+void story_add_fact(struct story *story, const char *key, const char *title, json_t *value);
+void story_finish(struct story *story);
+
 /* A target is a loaded job. An engine runs one target's experiments, and may keep state between
  * them to be quick. Operations that take a pulse return false when it gives up. */
 struct model {
@@ -90,6 +151,15 @@ struct model {
     void (*destroy_engine)(void *engine);
     bool (*run_words)(void *engine, unsigned space, const struct word *words, size_t count,
                       struct endings *endings, const struct pulse *pulse);
+
+    /* For replay. `locate` refuses a fault that is not in its space, and says what would be. */
+    bool (*locate)(void *target, const struct fault_name *name, struct coordinate *coordinate,
+                   struct error *error);
+    /* Fills a zeroed story, which must be finished. */
+    void (*replay)(void *target, const struct coordinate *coordinate, size_t most_events,
+                   struct story *story);
+    /* May be NULL. Stops at the fault, and serves gdb on a connected socket until it leaves. */
+    void (*debug)(void *target, const struct coordinate *coordinate, int connection);
 };
 
 /* Ends with NULL. The first is the default. */

@@ -8,6 +8,9 @@
 #include "worker/models/cpu/golden.h"
 #include "worker/models/cpu/places.h"
 #include "worker/models/cpu/plain.h"
+#include "worker/models/cpu/replay/locate.h"
+#include "worker/models/cpu/replay/narrate.h"
+#include "worker/models/cpu/replay/stub.h"
 #include "worker/models/cpu/settings.h"
 #include "worker/models/riscv/dwarf.h"
 
@@ -165,4 +168,7 @@ const struct model cpu_model = {
     .create_engine = create_engine,
     .destroy_engine = destroy_engine,
     .run_words = run_words,
+    .locate = locate,
+    .replay = narrate,
+    .debug = stub_serve,
 };

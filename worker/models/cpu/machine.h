@@ -75,6 +75,7 @@ struct machine {
     const struct conduct *golden; /* to compare with; NULL in the golden run itself */
     struct conduct *record;       /* to fill in; NULL in every other run */
     const struct observer *observer;
+    struct buffer *transcript; /* or NULL: one for each stream, to keep an experiment's output */
 };
 
 /* The machine at reset. The caller then sets `golden` or `record`. */

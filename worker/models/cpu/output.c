@@ -1,10 +1,22 @@
 #include "worker/models/cpu/output.h"
 
+/* A faulty run may print without end. */
+static void transcribe(const struct machine *machine, unsigned stream, const uint8_t *bytes,
+                       uint32_t size)
+{
+    enum { SURPLUS = 64 << 10 };
+    struct buffer *transcript = &machine->transcript[stream];
+    size_t room = machine->golden->output[stream].size + SURPLUS - transcript->size;
+    buffer_append(transcript, bytes, size < room ? size : room);
+}
+
 static void emit(struct machine *machine, unsigned stream, const uint8_t *bytes, uint32_t size)
 {
     struct hart *hart = &machine->hart;
     uint64_t at = hart->exchange.written[stream];
     hart->exchange.written[stream] += size;
+    if (machine->transcript)
+        transcribe(machine, stream, bytes, size);
     if (machine->record) {
         if (hart->exchange.written[stream] > OUTPUT_LIMIT)
             hart->stop = STOP_OUTPUT_LIMIT;

@@ -104,7 +104,7 @@ static double as_number(const struct variable *variable, uint64_t bits)
     return variable->element_size == sizeof single ? single.number : wide.number;
 }
 
-static void print_element(const struct variable *variable, uint64_t bits, struct buffer *text)
+void variable_print_element(const struct variable *variable, uint64_t bits, struct buffer *text)
 {
     if (variable->kind == NUMBER_FLOATING)
         buffer_print(text, " %.*g", variable->element_size == sizeof(float) ? 9 : 17,
@@ -124,7 +124,8 @@ void variables_print(const struct variables *variables, const uint8_t *bytes, st
             buffer_print(text, "\n");
         buffer_print(text, "%s =", variable->name);
         for (size_t at = 0; at < variable->count && at < MOST_SHOWN; at++)
-            print_element(variable, load_le(bytes + at * size, variable->element_size), text);
+            variable_print_element(variable, load_le(bytes + at * size, variable->element_size),
+                                   text);
         buffer_print(text, "%s\n", variable->count > MOST_SHOWN ? " ..." : "");
         bytes += variable->count * size;
     }

@@ -1,0 +1,24 @@
+/* The story of one replayed fault, as a document. */
+#ifndef UPSET_COORDINATOR_REPORT_STORY_H
+#define UPSET_COORDINATOR_REPORT_STORY_H
+
+#include "coordinator/report/document.h"
+#include "worker/models/model.h"
+
+struct replay {
+    const char *campaign, *space;
+    struct coordinate coordinate;
+    struct story story;
+    bool is_stored; /* the database has an experiment for the fault's class */
+    enum ending stored;
+};
+
+static inline bool replay_contradicts(const struct replay *replay)
+{
+    return replay->is_stored && replay->stored != replay->story.ending;
+}
+
+/* To standard output. */
+bool story_write(const struct replay *replay, enum format format, struct error *error);
+
+#endif

@@ -1,0 +1,161 @@
+#include "worker/models/cpu/replay/locate.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "common/text.h"
+#include "worker/models/cpu/coordinate.h"
+#include "worker/models/cpu/extent.h"
+#include "worker/models/cpu/replay/trial.h"
+#include "worker/models/riscv/registers.h"
+
+static bool find_space(const struct target *target, const char *name, unsigned *space,
+                       struct error *error)
+{
+    for (*space = 0; *space < target->space_count; ++*space)
+        if (strcmp(space_names[target->spaces[*space]], name) == 0)
+            return true;
+    struct buffer list = {0};
+    for (unsigned i = 0; i < target->space_count; i++)
+        buffer_print(&list, "%s%s", i ? ", " : "", space_names[target->spaces[i]]);
+    error_set(error, STATUS_BAD_INPUT, "the campaign has no space '%s'; it has %s", name,
+              buffer_text(&list));
+    buffer_finish(&list);
+    return false;
+}
+
+static bool read_number(const char *text, uint64_t *number)
+{
+    char *end = NULL;
+    errno = 0;
+    *number =
+        strtoull(text, &end, text[0] == '0' && tolower((unsigned char)text[1]) == 'x' ? 16 : 10);
+    return isdigit((unsigned char)*text) && !*end && !errno;
+}
+
+/* REGISTERS if there is none. */
+static unsigned register_named(const char *name)
+{
+    uint64_t number = 0;
+    if ((*name == 'x' || *name == 'f') && read_number(name + 1, &number) && number < X_REGISTERS)
+        return (unsigned)number + (*name == 'f' ? X_REGISTERS : 0);
+    int index = choice_index(register_names, strcmp(name, "fp") == 0 ? "s0" : name);
+    return index < 0 ? REGISTERS : (unsigned)index;
+}
+
+static bool read_register(enum space_kind space, const char *text, uint64_t *location,
+                          struct error *error)
+{
+    unsigned number = register_named(text), first = space_first_register(space);
+    *location = number - first;
+    return *location < X_REGISTERS ||
+           bad_input(error,
+                     "the space %s has no location '%s'; give a number, or a name such as %s",
+                     space_names[space], text, first ? "f10 or fa0" : "x10 or a0");
+}
+
+/* SYMBOL or SYMBOL+OFFSET. */
+static bool read_address(const struct program *program, const char *text, uint64_t *location,
+                         struct error *error)
+{
+    const char *plus = strrchr(text, '+');
+    uint64_t offset = 0;
+    if (plus && (!read_number(plus + 1, &offset) || offset > UINT32_MAX))
+        return bad_input(error, "--location: '%s' is not an offset in bytes", plus + 1);
+    char *name = copy_bytes(text, plus ? (size_t)(plus - text) : strlen(text));
+    uint32_t address = 0;
+    bool ok = program_resolve(program, name, &address, error);
+    if (!ok)
+        error_prefix(error, "--location");
+    *location = address + offset;
+    free(name);
+    return ok;
+}
+
+static bool read_location(const struct target *target, enum space_kind space, const char *text,
+                          uint64_t *location, struct error *error)
+{
+    if (read_number(text, location))
+        return true;
+    if (space_victim(space) == VICTIM_REGISTER)
+        return read_register(space, text, location, error);
+    if (space_victim(space) == VICTIM_BYTE)
+        return read_address(&target->board.program, text, location, error);
+    *location = 0;
+    return strcmp(text, "pc") == 0 ||
+           bad_input(error, "the space %s has no location '%s', only 0", space_names[space], text);
+}
+
+static unsigned destination_in(const struct target *target, uint64_t cycle)
+{
+    struct runner runner;
+    trial_start_golden(&runner, target, cycle);
+    unsigned destination = machine_fetch(&runner.machine, runner.machine.hart.pc).rd;
+    runner_finish(&runner);
+    return destination;
+}
+
+static uint32_t first_address(const struct memory_map *map, const struct byte_set *set)
+{
+    for (const struct region *region = map->regions; region < map->regions + map->count; region++)
+        for (uint32_t into = 0; into < region->size; into++)
+            if (byte_set_has(set, region->offset + into))
+                return region->start + into;
+    return 0;
+}
+
+static bool infer_location(const struct target *target, enum space_kind space, uint64_t cycle,
+                           uint64_t *location, struct error *error)
+{
+    const struct extent *extent = target->extent;
+    *location = 0;
+    if (space_victim(space) == VICTIM_BYTE)
+        *location = first_address(&target->board.map, extent_bytes(extent, space));
+    else if (space_victim(space) == VICTIM_REGISTER && extent_registers(extent, space))
+        *location = lowest_bit(extent_registers(extent, space));
+    if (space == SPACE_RESULTS) {
+        /* A cycle without a result keeps a valid location, so that the cycle gets the blame. */
+        unsigned destination = destination_in(target, cycle);
+        if (destination && destination < X_REGISTERS)
+            *location = destination;
+    }
+    return extent_locations(extent, space) == 1 ||
+           bad_input(error, "the space %s has %s locations; name one with --location, such as %s",
+                     space_names[space], text_count(extent_locations(extent, space)).text,
+                     space_victim(space) == VICTIM_BYTE
+                         ? "an address or a variable"
+                         : register_names[*location + space_first_register(space)]);
+}
+
+bool locate(void *context, const struct fault_name *name, struct coordinate *coordinate,
+            struct error *error)
+{
+    struct target *target = context;
+    if (!find_space(target, name->space, &coordinate->space, error))
+        return false;
+    enum space_kind space = target->spaces[coordinate->space];
+    bool permanent = pattern_is_permanent(target->faults.pattern);
+    if (!name->has_cycle && !permanent)
+        return bad_input(error,
+                         "name a cycle with --cycle: the golden run has cycles 0 to %" PRIu64,
+                         target->golden.cycles - 1);
+    if (name->location &&
+        !read_location(target, space, name->location, &coordinate->location, error))
+        return false;
+    if (!target->extent)
+        target->extent = extent_create(target, NULL, error);
+    struct finding finding;
+    if (!target->extent ||
+        (!name->location &&
+         !infer_location(target, space, name->cycle, &coordinate->location, error)) ||
+        !coordinate_find(target, space, name->cycle, coordinate->location, name->bit, NULL,
+                         &finding, error))
+        return false;
+    coordinate->cycle = permanent ? 0 : name->cycle;
+    coordinate->bit = (unsigned)name->bit;
+    coordinate->class_cycle = finding.last_cycle;
+    coordinate->weight = finding.weight;
+    return true;
+}
