@@ -187,7 +187,7 @@ static uint32_t compress(uint32_t bits)
 {
     static struct map forms;
     if (!forms.count)
-        for (uint32_t half = 0; half <= UINT16_MAX; half++)
+        for (uint32_t half = 1; half <= UINT16_MAX; half++)
             if (instruction_length(half, EXTENSION_C) == 2)
                 map_put(&forms, meaning_of(half), half);
     return (uint32_t)map_get(&forms, meaning_of(bits));
