@@ -38,6 +38,7 @@ struct conduct {
     struct buffer shown;     /* standard output, and then the variables as text */
 
     uint64_t calls[CONVENTION_COUNT]; /* a bit for each row of its table of host calls */
+    bool has_wide_tohost;             /* it wrote both words */
 };
 
 static inline void conduct_finish(struct conduct *conduct)

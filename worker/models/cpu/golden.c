@@ -1,87 +1,63 @@
 #include "worker/models/cpu/golden.h"
 
-#include <inttypes.h>
 #include <math.h>
 #include <xxhash.h>
 
+#include "worker/models/cpu/diagnosis.h"
+#include "worker/models/cpu/idle.h"
 #include "worker/models/cpu/output.h"
 #include "worker/models/cpu/runner.h"
-#include "worker/models/riscv/isa.h"
+#include "worker/models/cpu/trap.h"
 
-enum { CYCLES_BETWEEN_LOOKS = 1 << 20 };
+enum { CYCLES_BETWEEN_LOOKS = 1 << 20, CYCLES_BETWEEN_HALVES = 1024, MOST_IDLE_LOOPS = 8 };
 
-/* Whether the machine jumps to where it is, with nothing to get it out. */
-static bool is_stuck(struct runner *runner)
-{
-    const struct instruction *instruction =
-        &code_at(&runner->code, runner->machine.hart.pc)->instruction;
-    return instruction->op == OP_JAL && instruction->immediate == 0;
-}
-
-static void print_place(struct buffer *text, const struct program *program, uint32_t pc)
-{
-    const struct symbol *function = program_function_at(program, pc);
-    buffer_print(text, "pc 0x%" PRIx32, pc);
-    if (function)
-        buffer_print(text, " (in %s)", function->name);
-}
-
-static void print_cause(struct buffer *text, const struct machine *machine)
+/* Whether the machine waits or loops, with nothing to get it out. */
+static bool is_stuck(const struct machine *machine)
 {
     const struct hart *hart = &machine->hart;
-    const struct board *board = machine->board;
-    buffer_print(text, "%s", ending_cause(hart->cause));
-    const struct region *region = memory_map_region(&board->map, hart->culprit, 1, ACCESS_ANY);
-    switch (hart->cause) {
-    case CRASH_BAD_FETCH:
-    case CRASH_BAD_LOAD:
-    case CRASH_BAD_STORE:
-        buffer_print(text, " at address 0x%" PRIx32, hart->culprit);
-        if (region)
-            buffer_print(text, ", in a region with access %s", access_names[region->access - 1]);
-        else
-            buffer_print(text, ", which is outside the memory map");
-        break;
-    case CRASH_ILLEGAL_INSTRUCTION:
-        buffer_print(text, " for %s", isa_name(board->isa).text);
-        break;
-    case CRASH_BAD_HOST_CALL:
-        buffer_print(text, " %" PRIu32, hart->culprit);
-        break;
-    default:
-        break;
-    }
+    if (machine_fetch(machine, hart->pc).op == OP_WFI && trap_wake_cycle(hart) == UINT64_MAX)
+        return true;
+    return idle_is_here(machine) && !trap_is_ahead(hart);
 }
 
-static bool explain(struct runner *runner, struct error *error)
+/* Whether the program has written the lower word of `tohost`, and does not mean to write more. */
+static bool has_narrow_tohost(struct runner *runner)
 {
-    const struct hart *hart = &runner->machine.hart;
-    struct buffer text = {0}, place = {0};
-    print_place(&place, &runner->machine.board->program, hart->pc);
-    const char *at = buffer_text(&place);
-    if (hart->stop == STOP_CRASH) {
-        buffer_print(&text, "crashes at %s in cycle %" PRIu64 ": ", at, hart->cycle - 1);
-        print_cause(&text, &runner->machine);
-    } else if (hart->stop == STOP_DETECTED) {
-        buffer_print(&text,
-                     "reaches a symbol of outcomes.%s at %s, which only a fault should lead to",
-                     hart->corrected ? "corrected" : "detected", at);
-    } else if (hart->stop == STOP_OUTPUT_LIMIT) {
-        buffer_print(&text,
-                     "never ends or prints too much: it passes the limit of %d MiB of output at %s",
-                     OUTPUT_LIMIT >> 20, at);
-    } else if (is_stuck(runner)) {
-        buffer_print(&text, "never ends: it loops for ever at %s", at);
-    } else {
-        buffer_print(
-            &text,
-            "never ends: it is at %s after %s cycles; if it needs more, raise machine.max_cycles",
-            at, text_count(hart->cycle).text);
+    const struct machine *machine = &runner->machine;
+    const struct hart *hart = &machine->hart;
+    if (machine->board->tohost_is_narrow || machine->record->has_wide_tohost)
+        return false;
+    for (unsigned i = 0; i < CYCLES_BETWEEN_HALVES && hart->exchange.tohost; i++)
+        if (hart->cycle < runner->cycle_limit)
+            runner_advance(runner, hart->cycle + 1);
+    return hart->exchange.tohost && hart->stop != STOP_EXIT;
+}
+
+/* Runs from reset. Some ways to end show only in a run that went past them: then this completes
+ * the board and is false, and the run must be done again. */
+static bool attempt(struct board *board, struct runner *runner)
+{
+    const struct machine *machine = &runner->machine;
+    const struct hart *hart = &machine->hart;
+    struct map examined = {0};
+    bool stands = true, goes_on = true;
+    while (stands && goes_on) {
+        uint64_t next = hart->cycle + CYCLES_BETWEEN_LOOKS;
+        runner_advance(runner, next < runner->cycle_limit ? next : runner->cycle_limit);
+        if (has_narrow_tohost(runner)) {
+            board->tohost_is_narrow = true;
+            stands = false;
+        } else if (hart->stop == RUNNING && idle_is_here(machine) && !hart->exchange.has_status &&
+                   (is_stuck(machine) ||
+                    (!map_get(&examined, hart->pc) && examined.count < MOST_IDLE_LOOPS))) {
+            map_put(&examined, hart->pc, 1);
+            stands = !idle_mark_end(board, machine, runner->pulse);
+        }
+        goes_on = hart->stop == RUNNING && hart->cycle < runner->cycle_limit &&
+                  !runner->abandoned && !is_stuck(machine);
     }
-    error_set(error, STATUS_BAD_INPUT, "the golden run %s", buffer_text(&text));
-    buffer_finish(&text);
-    buffer_finish(&place);
-    return false;
+    map_finish(&examined);
+    return stands;
 }
 
 static uint64_t digest_run(const struct machine *machine)
@@ -113,31 +89,59 @@ static uint64_t cycle_limit(double hang_after, uint64_t cycles)
     return cycles * (millionths / million) + cycles * (millionths % million) / million;
 }
 
+static struct span shown_output(struct conduct *conduct, const struct variables *variables)
+{
+    const struct buffer *output = &conduct->output[STANDARD_OUTPUT];
+    if (!conduct->variables.size)
+        return buffer_span(output);
+    if (output->size)
+        buffer_append(&conduct->shown, output->bytes, output->size);
+    variables_print(variables, conduct->variables.bytes, &conduct->shown);
+    return buffer_span(&conduct->shown);
+}
+
+static bool check_end(const struct target *target, const struct runner *runner, struct error *error)
+{
+    const struct machine *machine = &runner->machine;
+    if (runner->abandoned || (machine->hart.stop == RUNNING && !pulse_beat(runner->pulse)))
+        return interrupted(error);
+    /* A handler that reports an access and fails is likely to tell of a map that is too small. */
+    bool is_doubtful = machine->hart.exit_status && diagnosis_finds_bad_access(machine) &&
+                       !setting_at(target->settings, "machine.memory");
+    if (machine->hart.stop == STOP_EXIT && !is_doubtful)
+        return true;
+    diagnosis_write(machine, machine->hart.stop == RUNNING && is_stuck(machine), error);
+    return false;
+}
+
 bool golden_run(struct target *target, const struct pulse *pulse, struct golden *golden,
                 struct error *error)
 {
+    struct conduct *conduct = &target->golden;
     struct runner runner;
-    runner_init(&runner, &target->board, setting_integer(target->settings, "machine.max_cycles"));
-    runner.pulse = pulse;
-    runner.machine.record = &target->golden;
-    const struct hart *hart = &runner.machine.hart;
-    do {
-        uint64_t next = hart->cycle + CYCLES_BETWEEN_LOOKS;
-        runner_advance(&runner, next < runner.cycle_limit ? next : runner.cycle_limit);
-    } while (hart->stop == RUNNING && hart->cycle < runner.cycle_limit && !runner.abandoned &&
-             !is_stuck(&runner));
+    for (;;) {
+        runner_init(&runner, &target->board,
+                    setting_integer(target->settings, "machine.max_cycles"));
+        runner.pulse = pulse;
+        runner.machine.record = conduct;
+        if (attempt(&target->board, &runner))
+            break;
+        runner_finish(&runner);
+        conduct_finish(conduct);
+    }
 
-    target->golden.cycles = hart->cycle;
-    target->golden.exit_status = hart->exit_status;
+    const struct hart *hart = &runner.machine.hart;
+    conduct->cycles = hart->cycle;
+    conduct->exit_status = hart->exit_status;
     target->cycle_limit =
         cycle_limit(setting_number(target->settings, "outcomes.hang_after"), hart->cycle);
     *golden = (struct golden){
         .cycles = hart->cycle,
         .exit_status = hart->exit_status,
-        .output = {buffer_span(&target->golden.output[0]), buffer_span(&target->golden.output[1])},
+        .output = {shown_output(conduct, &target->board.variables),
+                   buffer_span(&conduct->output[STANDARD_ERROR])},
     };
-    bool ok =
-        runner.abandoned ? interrupted(error) : hart->stop == STOP_EXIT || explain(&runner, error);
+    bool ok = check_end(target, &runner, error);
     if (ok)
         golden->digest = digest_run(&runner.machine);
     runner_finish(&runner);

@@ -1,4 +1,4 @@
-/* The golden run, and what to tell the user when it goes wrong. */
+/* The golden run. It completes the board with the way in which the program ends. */
 #ifndef UPSET_WORKER_MODELS_CPU_GOLDEN_H
 #define UPSET_WORKER_MODELS_CPU_GOLDEN_H
 

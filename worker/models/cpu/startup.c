@@ -9,6 +9,8 @@ static bool accesses_stack(const struct instruction *instruction)
     switch (instruction->op) {
 #define LOAD(id, ...) case OP_##id:
 #define STORE(id, ...) case OP_##id:
+#define FLOAT_LOAD(id, ...) case OP_##id:
+#define FLOAT_STORE(id, ...) case OP_##id:
 #include "worker/models/riscv/instructions.def"
         return instruction->rs1 == REG_SP;
     default:

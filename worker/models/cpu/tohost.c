@@ -60,6 +60,8 @@ bool tohost_store(struct machine *machine, uint32_t at, unsigned size, uint64_t 
     unsigned written = exchange->tohost_bytes | ((1U << size) - 1) << at,
              needed = machine->board->tohost_is_narrow ? LOWER_WORD : BOTH_WORDS;
     bool is_whole = (written & needed) == needed;
+    if (machine->record && written == BOTH_WORDS)
+        machine->record->has_wide_tohost = true;
     exchange->tohost = is_whole ? 0 : command;
     exchange->tohost_bytes = is_whole ? 0 : (uint8_t)written;
     if (is_whole && command)
