@@ -4,6 +4,7 @@ unit_tests = {
   'disassemble': [scene, support],
   'document': [support, report],
   'estimate': [support, analysis],
+  'extensions': [support],
   'instructions': [support],
   'job': [support],
   'leases': [support, dispatch],
@@ -18,7 +19,12 @@ unit_tests = {
   'store': [scene],
   'text': [support],
   'ticket': [scene],
+  'traps': [support],
 }
+unicorn_library = dependency('unicorn', version: '>=2', include_type: 'system', required: false)
+if unicorn_library.found()
+  unit_tests += {'unicorn': [support, unicorn_library]}
+endif
 foreach name, dependencies : unit_tests
   test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: dependencies),
     suite: 'unit', timeout: 300)
