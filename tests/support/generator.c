@@ -484,6 +484,8 @@ static json_t *campaign_keys(const struct recipe *recipe)
     json_t *keys =
         json_pack("{s{ss so si} s{s[s] s[s]}}", "machine", "isa", recipe->isa, "memory", memory,
                   "uart", UART_START, "outcomes", "detected", "panic", "corrected", "repair");
+    if (recipe->interrupts)
+        json_object_set_new(json_object_get(keys, "machine"), "clint", json_integer(CLINT));
     if (recipe->window)
         json_object_set_new(keys, "faults",
                             json_pack("{s{ss ss}}", "window", "from", "begin", "to", "end"));

@@ -250,10 +250,10 @@ static void a_golden_run_that_cannot_go_on_is_refused(void **state)
     } cases[] = {
         {"wfi", "nothing can wake it"},
         {"li t0, 0x88; csrrw zero, mie, t0;" ENABLE "wfi", "nothing can wake it"},
-        {HANDLE "ecall; handler: mret", "environment call, and its handler never gets past that"},
-        {HANDLE "ecall; handler: fence; lw a0, 0(zero)", "its handler never gets past that"},
-        {"csrrw zero, mtvec, zero; ecall", "its handler never gets past that"},
-        {HANDLE "lw a0, 0(zero); handler: jal zero, handler", "load access fault at pc 0x1000c"},
+        {HANDLE "ecall; handler: mret", "never gets past pc 0x1000c: environment call"},
+        {HANDLE "ecall; handler: fence; lw a0, 0(zero)", "handler never gets past"},
+        {"csrrw zero, mtvec, zero; ecall", "handler never gets past"},
+        {HANDLE "lw a0, 0(zero); handler: jal zero, handler", "at pc 0x1000c: load access fault"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct rig rig;

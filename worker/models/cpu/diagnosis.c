@@ -91,7 +91,10 @@ static void print_endless(struct buffer *text, const struct machine *machine, co
                           bool is_stuck)
 {
     const struct hart *hart = &machine->hart;
-    if (is_stuck)
+    if (is_stuck && machine_fetch(machine, hart->pc).op == OP_WFI &&
+        trap_wake_cycle(hart) == UINT64_MAX)
+        buffer_print(text, "never ends: it sleeps at %s, and nothing can wake it", at);
+    else if (is_stuck)
         buffer_print(text, "never ends: it loops for ever at %s", at);
     else
         buffer_print(
