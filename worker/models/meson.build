@@ -35,6 +35,7 @@ models = declare_dependency(
     'cpu/fast/convoy.c',
     'cpu/fast/journey.c',
     'cpu/fast/rehearsal.c',
+    'cpu/fast/stuck.c',
     'cpu/fast/sweep.c',
     'cpu/fault.c',
     'cpu/fault_settings.c',

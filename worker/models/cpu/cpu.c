@@ -48,7 +48,7 @@ static void *load(const struct job *job, struct error *error)
     target->settings = job->settings;
     if (board_init(&target->board, job, error) &&
         scope_init(&target->scope, &target->board, job->settings, error) &&
-        choose_spaces(target, error))
+        choose_spaces(target, error) && scope_check(&target->scope, target->faults.pattern, error))
         return target;
     unload(target);
     return NULL;

@@ -4,7 +4,6 @@
 #include <stdlib.h>
 
 #include "worker/models/cpu/walk.h"
-#include "worker/models/riscv/isa.h"
 
 static void byte_set_init(struct byte_set *set, const struct memory_map *map)
 {
@@ -52,12 +51,9 @@ static uint32_t byte_set_settle(struct byte_set *set, const struct memory_map *m
 static uint64_t registers_in_scope(const struct target *target)
 {
     uint64_t registers = 0;
-    for (unsigned number = 1; number < REGISTERS; number++) {
-        bool exists = number >= X_REGISTERS
-                          ? target->faults.float_width != 0
-                          : number < X_REGISTERS / 2 || !(target->board.isa & EXTENSION_E);
-        registers |= (uint64_t)(exists && filter_has(&target->scope.registers, number)) << number;
-    }
+    for (unsigned number = 0; number < REGISTERS; number++)
+        if (fault_can_hit_register(target->board.isa, number) && filter_has(&target->scope.registers, number))
+            registers |= (uint64_t)1 << number;
     return registers;
 }
 

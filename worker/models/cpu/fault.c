@@ -10,6 +10,13 @@ const char *const space_names[] = {"registers",    "memory", "results", "pc",
 const char *const pattern_names[] = {"single-bit", "double-bit", "byte-burst", "random",
                                      "zero",       "stuck-at-0", "stuck-at-1", NULL};
 
+bool fault_can_hit_register(unsigned isa, unsigned number)
+{
+    if (number >= X_REGISTERS)
+        return isa & EXTENSION_F;
+    return number > 0 && number < (isa & EXTENSION_E ? X_REGISTERS / 2 : X_REGISTERS);
+}
+
 void fault_model_init(struct fault_model *model, unsigned isa, const json_t *settings)
 {
     const char *name = setting_text(settings, "faults.pattern");

@@ -68,6 +68,9 @@ static inline unsigned space_first_register(enum space_kind space)
     return space == SPACE_FP_REGISTERS ? X_REGISTERS : 0;
 }
 
+/* Whether the machine has this register, by the numbering of both kinds, and it is not x0. */
+bool fault_can_hit_register(unsigned isa, unsigned number);
+
 void fault_model_init(struct fault_model *model, unsigned isa, const json_t *settings);
 
 /* Refuses a space that the machine lacks, or in which the pattern means nothing. */

@@ -8,10 +8,28 @@ static const struct setting window[] = {
     {0},
 };
 
+static const struct setting range[] = {
+    {"start", SETTING_INTEGER, .required = true, .maximum = UINT32_MAX},
+    {"size", SETTING_INTEGER, .required = true, .minimum = 1, .maximum = UINT32_MAX + 1.0},
+    {0},
+};
+
+static const struct setting selection[] = {
+    {"functions", SETTING_TEXT, .list = true},
+    {"code_ranges", SETTING_SECTION, .list = true, .members = range},
+    {"symbols", SETTING_TEXT, .list = true},
+    {"sections", SETTING_TEXT, .list = true},
+    {"ranges", SETTING_SECTION, .list = true, .members = range},
+    {"registers", SETTING_TEXT, .list = true},
+    {0},
+};
+
 const struct setting fault_settings[] = {
     {"spaces", SETTING_CHOICE, .list = true, .fallback = "[registers, memory]",
      .choices = space_names},
     {"pattern", SETTING_CHOICE, .fallback = "single-bit", .choices = pattern_names},
     {"window", SETTING_SECTION, .members = window},
+    {"include", SETTING_SECTION, .members = selection},
+    {"exclude", SETTING_SECTION, .members = selection},
     {0},
 };

@@ -2,7 +2,7 @@
 #ifndef UPSET_WORKER_MODELS_CPU_SCOPE_H
 #define UPSET_WORKER_MODELS_CPU_SCOPE_H
 
-#include "worker/models/cpu/board.h"
+#include "worker/models/cpu/fault.h"
 
 /* An address that pc never has. */
 #define NO_ADDRESS UINT64_MAX
@@ -28,6 +28,9 @@ enum phase { BEFORE_WINDOW, IN_WINDOW, AFTER_WINDOW };
 bool scope_init(struct scope *scope, const struct board *board, const json_t *settings,
                 struct error *error);
 void scope_finish(struct scope *scope);
+
+/* Refuses a choice of cycles for faults that have no time axis. */
+bool scope_check(const struct scope *scope, enum pattern pattern, struct error *error);
 
 static inline bool stretches_have(const stretch_list *list, uint64_t number)
 {

@@ -4,6 +4,7 @@
 
 #include "worker/models/cpu/fast/convoy.h"
 #include "worker/models/cpu/fast/journey.h"
+#include "worker/models/cpu/fast/stuck.h"
 
 struct sweep {
     const struct target *target;
@@ -83,6 +84,9 @@ static int by_cycle(const void *left, const void *right)
 bool sweep_run(struct sweep *sweep, enum space_kind space, const struct word *words, size_t count,
                struct endings *endings, const struct pulse *pulse)
 {
+    if (pattern_is_permanent(sweep->target->faults.pattern))
+        return stuck_run(sweep->target, space, words, count, endings, pulse);
+
     const struct word **order = allocate(count, sizeof(const struct word *));
     for (size_t i = 0; i < count; i++)
         order[i] = &words[i];
