@@ -1,6 +1,7 @@
 support_dependencies = [models, cmocka]
 support_sources = [
   'assembler.c',
+  'definition.c',
   'generator.c',
   'image.c',
   'rig.c',

@@ -5,6 +5,7 @@ unit_tests = {
   'document': [support, report],
   'estimate': [support, analysis],
   'extensions': [support],
+  'faults': [support],
   'instructions': [support],
   'job': [support],
   'leases': [support, dispatch],

@@ -8,41 +8,62 @@
 
 #include <cmocka.h>
 
+#include "tests/support/definition.h"
 #include "tests/support/dice.h"
-#include "tests/support/generator.h"
-#include "tests/support/rig.h"
-#include "worker/models/cpu/machine.h"
+#include "worker/models/cpu/coordinate.h"
+#include "worker/models/cpu/plain.h"
+
+enum { PATTERNS = PATTERN_STUCK_AT_1 + 1 };
 
 static uint64_t effort = 1;
 
 struct trial {
-    struct recipe recipe;
+    struct definition definition;
     struct buffer source;
     struct rig rig;
     struct dice dice;
-    enum rig_space space;
-    unsigned outcomes; /* a bit for each that came up in the comparisons */
+    enum space_kind kind;
+    enum rig_space space; /* its position in the survey */
+    unsigned outcomes;    /* a bit for each that came up in the comparisons */
 };
 
+struct series {
+    uint64_t programs;
+    unsigned snippets, repeats;
+    bool every_pattern; /* in turn; else single bits */
+};
+
+/* Each pattern meets the same kinds of program. */
+static struct definition define(const struct series *series, uint64_t seed)
+{
+    static const char *const isas[] = {"rv32im", "rv32im", "rv32im", "rv32im", "rv32i"};
+    enum pattern pattern = series->every_pattern ? seed % PATTERNS : PATTERN_SINGLE_BIT;
+    uint64_t kind = series->every_pattern ? seed / PATTERNS : seed;
+    struct recipe recipe = {
+        .seed = seed,
+        .isa = isas[kind % COUNT_OF(isas)],
+        .snippets = series->snippets,
+        .repeats = series->repeats,
+        .window = kind % 2 && !pattern_is_permanent(pattern),
+        .patches_code = kind % 3 == 2,
+    };
+    return (struct definition){recipe, pattern, .selective = kind % 4 >= 2};
+}
+
 /* Checks a property in every space of many programs, and that the programs were not too tame. */
-static void for_all(void (*check)(struct trial *), uint64_t programs, unsigned snippets,
-                    unsigned repeats)
+static void for_all(void (*check)(struct trial *), struct series series)
 {
     unsigned outcomes = 0;
-    for (uint64_t seed = 0; seed < programs * effort; seed++) {
-        struct trial trial = {.dice = {~seed}};
-        trial.recipe = (struct recipe){
-            .seed = seed,
-            .isa = seed % 7 == 6 ? "rv32i" : "rv32im",
-            .snippets = snippets,
-            .repeats = repeats,
-            .window = seed % 2,
-            .patches_code = seed % 3 == 2,
-        };
-        json_t *keys = generate_program(&trial.recipe, &trial.source);
+    for (uint64_t seed = 0; seed < series.programs * effort; seed++) {
+        struct trial trial = {define(&series, seed), .dice = {~seed}};
+        json_t *keys = generate_program(&trial.definition.recipe, &trial.source);
+        definition_add_keys(&trial.definition, keys);
         rig_init(&trial.rig, buffer_text(&trial.source), keys);
-        for (trial.space = 0; trial.space < RIG_SPACES; trial.space++)
-            check(&trial);
+        for (trial.kind = 0; trial.kind < SPACE_KIND_COUNT; trial.kind++)
+            if (definition_has_space(&trial.definition, trial.kind)) {
+                check(&trial);
+                trial.space++;
+            }
         outcomes |= trial.outcomes;
         rig_finish(&trial.rig);
         buffer_finish(&trial.source);
@@ -60,142 +81,140 @@ static void expect_endings(struct trial *trial, const struct word *word,
         return;
     unsigned bit = lowest_bit(wrong);
     fputs(buffer_text(&trial->source), stderr);
-    fail_msg("seed %" PRIu64 ", %s, cycle %" PRIu64 ", location 0x%" PRIx64
+    fail_msg("seed %" PRIu64 ", %s, %s, cycle %" PRIu64 ", location 0x%" PRIx64
              ", bit %u: ending %d, not %d",
-             trial->recipe.seed, trial->rig.survey.spaces[trial->space].name, word->cycle,
-             word->location, bit, endings_get(actual, bit), endings_get(expected, bit));
+             trial->definition.recipe.seed, space_names[trial->kind],
+             pattern_names[trial->definition.pattern], word->cycle, word->location,
+             word->first_bit + bit, endings_get(actual, bit), endings_get(expected, bit));
 }
 
-/* What the definitions of the spaces need to know, found without the model's own analysis. */
-struct trace {
-    LIST(struct word) steps; /* in the window; the location is the register written */
-    LIST(uint32_t) bytes;    /* in order, and as often as they were accessed */
+/* Every coordinate of a space, and what the pruned scan says of it. */
+struct unfolding {
+    word_list words; /* for each moment in turn */
+    struct verdict {
+        struct endings endings;
+        uint32_t bits; /* that lie in a class */
+        uint64_t last_cycle, weight;
+    } * verdicts;
 };
 
-static void note_bytes(void *context, uint32_t address, uint32_t size, bool write)
+/* Raw sampling needs every word to have a stretch of the space to itself. */
+static void check_tiling(const word_list *classes, uint64_t size)
 {
-    struct trace *trace = context;
-    (void)write;
-    for (uint32_t i = 0; i < size; i++)
-        *LIST_ADD(trace->bytes) = address + i;
-}
-
-static void ignore_register(void *context, unsigned number, bool write)
-{
-    (void)context, (void)number, (void)write;
-}
-
-static int ascending(const void *left, const void *right)
-{
-    uint32_t a = *(const uint32_t *)left, b = *(const uint32_t *)right;
-    return (a > b) - (a < b);
-}
-
-static void step_through(struct machine *machine, bool window, struct trace *trace)
-{
-    const struct hart *hart = &machine->hart;
-    uint32_t begin = program_symbol(&machine->board->program, "begin")->address;
-    uint32_t end = program_symbol(&machine->board->program, "end")->address;
-    bool opened = !window, closed = false;
-    while (hart->stop == RUNNING) {
-        opened |= hart->pc == begin;
-        closed |= window && hart->pc == end;
-        if (opened && !closed)
-            *LIST_ADD(trace->steps) =
-                (struct word){hart->cycle, machine_fetch(machine, hart->pc).rd};
-        machine_step(machine);
-    }
-}
-
-static struct trace trace_golden_run(struct trial *trial)
-{
-    struct trace trace = {0};
-    struct board board = {0};
-    struct machine machine;
-    assert_true(board_init(&board, &trial->rig.job, &trial->rig.error));
-    machine_init(&machine, &board);
-    machine.golden = &(struct conduct){0};
-    machine.observer = &(struct observer){note_bytes, ignore_register, &trace};
-    step_through(&machine, trial->recipe.window, &trace);
-    if (trace.bytes.count)
-        qsort(trace.bytes.items, trace.bytes.count, sizeof(uint32_t), ascending);
-    machine_finish(&machine);
-    board_finish(&board);
-    return trace;
-}
-
-static void add_every_cycle(word_list *words, const struct trace *trace, uint32_t location,
-                            uint32_t bits)
-{
-    for (size_t i = 0; i < trace->steps.count; i++)
-        *LIST_ADD(*words) = (struct word){trace->steps.items[i].cycle, location, bits};
-}
-
-/* A word for each location and cycle of the space, in the order of its raw numbering. */
-static word_list every_coordinate(struct trial *trial)
-{
-    struct trace trace = trace_golden_run(trial);
-    word_list words = {0};
-    for (uint32_t i = 1; trial->space == RIG_REGISTERS && i < X_REGISTERS; i++)
-        add_every_cycle(&words, &trace, i, UINT32_MAX);
-    for (size_t i = 0; trial->space == RIG_MEMORY && i < trace.bytes.count; i++)
-        if (i == 0 || trace.bytes.items[i] != trace.bytes.items[i - 1])
-            add_every_cycle(&words, &trace, trace.bytes.items[i], UINT8_MAX);
-    for (size_t i = 0; trial->space == RIG_RESULTS && i < trace.steps.count; i++) {
-        const struct word *step = &trace.steps.items[i];
-        if (step->location)
-            *LIST_ADD(words) = (struct word){step->cycle, step->location, UINT32_MAX};
-    }
-    if (trial->space == RIG_PC)
-        add_every_cycle(&words, &trace, 0, UINT32_MAX);
-    free(trace.steps.items);
-    free(trace.bytes.items);
-    return words;
-}
-
-/* What the pruned scan says of each of `all`, which no two classes may share. */
-static struct endings *unfold_classes(struct trial *trial, const word_list *all)
-{
-    word_list classes = rig_classes(&trial->rig, trial->space);
-    struct endings *endings =
-        rig_run(&trial->rig, ENGINE_FAST, trial->space, classes.items, classes.count);
-    struct endings *unfolded = allocate(all->count, sizeof *unfolded);
-    bool *taken = allocate(all->count, sizeof *taken);
-    for (size_t i = 0; i < classes.count; i++) {
-        const struct word *class = &classes.items[i];
-        uint64_t first = class->offset / count_bits(class->bits), end = first + class->weight;
-        assert_in_range(end, first + 1, all->count);
-        for (uint64_t at = first; at < end && at < all->count; at++) {
-            assert_false(taken[at]);
-            assert_int_equal(all->items[at].location, class->location);
-            assert_int_equal(all->items[at].bits, class->bits);
-            assert_int_equal(all->items[at].cycle + (end - 1 - at), class->cycle);
-            taken[at] = true;
-            unfolded[at] = endings[i];
-        }
+    bool *taken = allocate(size, sizeof *taken);
+    for (const struct word *word = classes->items; word < classes->items + classes->count; word++) {
+        uint64_t length = word->weight * count_bits(word->bits);
+        assert_in_range(word->offset + length, word->offset + 1, size);
+        assert_null(memchr(taken + word->offset, true, length));
+        memset(taken + word->offset, true, length);
     }
     free(taken);
-    free(endings);
-    free(classes.items);
-    return unfolded;
 }
 
-/* The plain engine is slow, so it serves the first programs only: one of each kind. */
+static void unfold_class(struct unfolding *all, const struct word *class, unsigned faults,
+                         struct endings endings)
+{
+    unsigned parts = (faults + WORD_BITS - 1) / WORD_BITS;
+    uint64_t first = (class->offset - class->first_bit * class->weight) / faults;
+    for (uint64_t moment = first; moment < first + class->weight; moment++) {
+        size_t at = moment * parts + class->first_bit / WORD_BITS;
+        assert_in_range(at, 0, all->words.count - 1);
+        assert_int_equal(all->words.items[at].location, class->location);
+        assert_int_equal(class->bits & ~all->words.items[at].bits, 0);
+        assert_int_equal(all->words.items[at].cycle == class->cycle,
+                         moment + 1 == first + class->weight);
+        all->verdicts[at] = (struct verdict){endings, class->bits, class->cycle, class->weight};
+    }
+}
+
+static struct unfolding unfold(struct trial *trial)
+{
+    struct unfolding all = {0};
+    unsigned faults = definition_faults(&trial->definition, trial->kind);
+    word_list moments = definition_moments(&trial->definition, &trial->rig, trial->kind);
+    assert_int_equal(trial->rig.survey.spaces[trial->space].size, moments.count * faults);
+    for (size_t i = 0; i < moments.count; i++)
+        for (unsigned bit = 0; bit < faults; bit += WORD_BITS)
+            *LIST_ADD(all.words) = (struct word){moments.items[i].cycle, moments.items[i].location,
+                                                 (uint32_t)(low_bits(faults) >> bit), bit};
+    all.verdicts = allocate(all.words.count, sizeof *all.verdicts);
+
+    word_list classes = rig_classes(&trial->rig, trial->space);
+    check_tiling(&classes, moments.count * faults);
+    struct endings *endings =
+        rig_run(&trial->rig, ENGINE_FAST, trial->space, classes.items, classes.count);
+    for (size_t i = 0; i < classes.count; i++)
+        unfold_class(&all, &classes.items[i], faults, endings[i]);
+    free(endings);
+    free(classes.items);
+    free(moments.items);
+    return all;
+}
+
+static void endings_of_fault(struct trial *trial, const struct fault *fault, unsigned bit,
+                             struct endings *endings)
+{
+    enum ending ending = ENDING_MASKED;
+    assert_true(plain_run(trial->rig.subject.target, fault, &ending, NULL));
+    endings_set(endings, bit, ending);
+}
+
+/* A coordinate has the value of its class, which no engine can be told. The plain one is slow, so
+ * each location and cycle gets one of the values. */
+static struct endings *scan_random_values(struct trial *trial, struct unfolding *all)
+{
+    const struct target *target = trial->rig.subject.target;
+    struct endings *endings = allocate(all->words.count, sizeof *endings);
+    for (size_t i = 0; i < all->words.count; i++) {
+        struct word *word = &all->words.items[i];
+        unsigned bit = dice_roll(&trial->dice, RANDOM_VALUES);
+        uint64_t last = all->verdicts[i].bits ? all->verdicts[i].last_cycle : word->cycle;
+        struct fault fault = fault_at(&target->faults, trial->kind, last, word->location, bit);
+        fault.cycle -= last - word->cycle;
+        word->bits = 1U << bit;
+        endings_of_fault(trial, &fault, bit, &endings[i]);
+    }
+    return endings;
+}
+
+/* The plain engine is slow, so it serves the first program only. */
 static void check_pruning(struct trial *trial)
 {
-    enum engine_kind engine = trial->recipe.seed < 3 ? ENGINE_PLAIN : ENGINE_FAST;
-    word_list all = every_coordinate(trial);
-    struct endings *pruned = unfold_classes(trial, &all);
-    struct endings *scanned = rig_run(&trial->rig, engine, trial->space, all.items, all.count);
-    uint64_t size = 0;
-    for (size_t i = 0; i < all.count; i++) {
-        expect_endings(trial, &all.items[i], &scanned[i], &pruned[i]);
-        size += count_bits(all.items[i].bits);
-    }
-    assert_int_equal(trial->rig.survey.spaces[trial->space].size, size);
+    enum engine_kind engine = trial->definition.recipe.seed == 0 ? ENGINE_PLAIN : ENGINE_FAST;
+    struct unfolding all = unfold(trial);
+    struct endings *scanned =
+        trial->definition.pattern == PATTERN_RANDOM
+            ? scan_random_values(trial, &all)
+            : rig_run(&trial->rig, engine, trial->space, all.words.items, all.words.count);
+    for (size_t i = 0; i < all.words.count; i++)
+        expect_endings(trial, &all.words.items[i], &scanned[i], &all.verdicts[i].endings);
     free(scanned);
-    free(pruned);
-    free(all.items);
+    free(all.words.items);
+    free(all.verdicts);
+}
+
+static void check_coordinates(struct trial *trial)
+{
+    enum { DRAWS = 40 };
+    struct unfolding all = unfold(trial);
+    for (unsigned draw = 0; all.words.count && draw < DRAWS; draw++) {
+        size_t at = dice_roll(&trial->dice, all.words.count);
+        struct word word = all.words.items[at];
+        const struct verdict *verdict = &all.verdicts[at];
+        unsigned bit = dice_roll(&trial->dice, count_bits(word.bits));
+        word.bits = 1U << bit;
+        struct finding finding;
+        if (!coordinate_find(trial->rig.subject.target, trial->kind, word.cycle, word.location,
+                             word.first_bit + bit, NULL, &finding, &trial->rig.error))
+            fail_msg("%s", trial->rig.error.text);
+        assert_int_equal(finding.weight, verdict->bits & word.bits ? verdict->weight : 0);
+        assert_int_equal(finding.last_cycle, finding.weight ? verdict->last_cycle : word.cycle);
+        struct endings endings = {0};
+        endings_of_fault(trial, &finding.fault, bit, &endings);
+        expect_endings(trial, &word, &endings, &verdict->endings);
+    }
+    free(all.words.items);
+    free(all.verdicts);
 }
 
 static void compare_engines(struct trial *trial, const struct word *words, size_t count)
@@ -290,31 +309,43 @@ static void check_engines_after_giving_up(struct trial *trial)
 static void pruned_scan_equals_scan_of_every_coordinate(void **state)
 {
     (void)state;
-    for_all(check_pruning, 72, 18, 0);
+    for_all(check_pruning, (struct series){12, 18});
+}
+
+static void pruned_scan_equals_scan_of_every_coordinate_under_every_pattern(void **state)
+{
+    (void)state;
+    for_all(check_pruning, (struct series){5 * PATTERNS, 12, .every_pattern = true});
+}
+
+static void any_cycle_of_a_class_names_that_class(void **state)
+{
+    (void)state;
+    for_all(check_coordinates, (struct series){5 * PATTERNS, 18, .every_pattern = true});
 }
 
 static void fast_engine_equals_plain_engine(void **state)
 {
     (void)state;
-    for_all(check_engines, 48, 18, 0);
+    for_all(check_engines, (struct series){10 * PATTERNS, 18, .every_pattern = true});
 }
 
 static void engines_agree_on_samples_of_long_programs(void **state)
 {
     (void)state;
-    for_all(check_engines_on_samples, 24, 36, 15);
+    for_all(check_engines_on_samples, (struct series){5 * PATTERNS, 36, 15, true});
 }
 
 static void batches_order_repeats_and_bits_do_not_matter(void **state)
 {
     (void)state;
-    for_all(check_batches, 18, 45, 1);
+    for_all(check_batches, (struct series){3 * PATTERNS, 45, 1, true});
 }
 
 static void giving_up_leaves_the_engine_sound(void **state)
 {
     (void)state;
-    for_all(check_engines_after_giving_up, 6, 45, 1);
+    for_all(check_engines_after_giving_up, (struct series){PATTERNS, 45, 1, true});
 }
 
 /* A flip in t0 spreads to more words than a convoy keeps, and only its low byte is looked at. */
@@ -344,6 +375,8 @@ int main(int argc, char **argv)
         effort = strtoull(argv[1], NULL, 10);
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(pruned_scan_equals_scan_of_every_coordinate),
+        cmocka_unit_test(pruned_scan_equals_scan_of_every_coordinate_under_every_pattern),
+        cmocka_unit_test(any_cycle_of_a_class_names_that_class),
         cmocka_unit_test(fast_engine_equals_plain_engine),
         cmocka_unit_test(engines_agree_on_samples_of_long_programs),
         cmocka_unit_test(batches_order_repeats_and_bits_do_not_matter),

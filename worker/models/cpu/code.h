@@ -49,6 +49,13 @@ static inline struct entry *code_at(struct code *code, uint32_t pc)
     return entry->shortcut != SHORTCUT_EMPTY ? entry : code_fill(code, pc);
 }
 
+/* Leaves the instruction to the machine's step until its entry is emptied. */
+static inline void code_forbid_shortcut(struct entry *entry)
+{
+    entry->shortcut = SHORTCUT_NEVER;
+    entry->handler = 2 * SHORTCUT_NEVER;
+}
+
 /* The same as machine_step(), given the entry for pc. */
 static inline bool code_execute(struct code *code, const struct entry *entry)
 {

@@ -52,7 +52,8 @@ static uint64_t registers_in_scope(const struct target *target)
 {
     uint64_t registers = 0;
     for (unsigned number = 0; number < REGISTERS; number++)
-        if (fault_can_hit_register(target->board.isa, number) && filter_has(&target->scope.registers, number))
+        if (fault_can_hit_register(target->board.isa, number) &&
+            filter_has(&target->scope.registers, number))
             registers |= (uint64_t)1 << number;
     return registers;
 }

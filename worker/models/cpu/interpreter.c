@@ -120,12 +120,18 @@ leave:
 }
 // clang-format on
 
+void interpreter_glide(struct code *code, uint64_t until)
+{
+    const struct hart *hart = &code->machine->hart;
+    if (hart->cycle < hart->next_event)
+        take_shortcuts(code, hart_horizon(hart, until) - hart->cycle);
+}
+
 void interpreter_run(struct code *code, uint64_t until)
 {
     struct hart *hart = &code->machine->hart;
     while (hart->stop == RUNNING && hart->cycle < until) {
-        if (hart->cycle < hart->next_event)
-            take_shortcuts(code, hart_horizon(hart, until) - hart->cycle);
+        interpreter_glide(code, until);
         if (hart->cycle < until)
             code_execute(code, code_at(code, hart->pc));
     }

@@ -6,6 +6,7 @@
 
 #include "common/setting.h"
 #include "worker/models/riscv/isa.h"
+#include "worker/models/riscv/registers.h"
 
 static bool read_bound(const struct board *board, const json_t *settings, const char *key,
                        uint64_t *bound, struct error *error)
@@ -20,24 +21,26 @@ static bool read_bound(const struct board *board, const json_t *settings, const 
     return true;
 }
 
-struct reader {
+struct selector {
     const struct board *board;
     const json_t *settings;
     struct error *error;
     stretch_list *list; /* to add to */
 };
 
-static void add(const struct reader *reader, uint64_t start, uint64_t end)
+static void add(const struct selector *selector, uint64_t start, uint64_t end)
 {
-    *LIST_ADD(*reader->list) = (struct stretch){start, end};
+    *LIST_ADD(*selector->list) = (struct stretch){start, end};
 }
 
-static bool unknown(const struct reader *reader, const char *kind, const struct nearest *nearest)
+static bool unknown(const struct selector *selector, const char *kind,
+                    const struct nearest *nearest)
 {
     if (!nearest->best)
-        return bad_input(reader->error, "the program has no %ss, so '%s' is unknown; give a range",
-                         kind, nearest->wanted);
-    return bad_input(reader->error, "the program has no %s '%s'; the nearest is '%s'", kind,
+        return bad_input(selector->error,
+                         "the program has no %ss, so '%s' is unknown; give a range", kind,
+                         nearest->wanted);
+    return bad_input(selector->error, "the program has no %s '%s'; the nearest is '%s'", kind,
                      nearest->wanted, nearest->best);
 }
 
@@ -57,46 +60,46 @@ static bool is_code(const struct program *program, const struct symbol *symbol)
 }
 
 /* One without a size, as in assembly, reaches to the next symbol or the end of its section. */
-static bool add_symbol(const struct reader *reader, const struct symbol *symbol)
+static bool add_symbol(const struct selector *selector, const struct symbol *symbol)
 {
-    const struct program *program = &reader->board->program;
+    const struct program *program = &selector->board->program;
     uint64_t end = (uint64_t)symbol->address + symbol->size;
     if (!symbol->size) {
         const struct section *section = program_section_at(program, symbol->address);
         if (!section)
-            return bad_input(reader->error, "'%s' has no size and lies in no section; give a range",
-                             symbol->name);
+            return bad_input(selector->error,
+                             "'%s' has no size and lies in no section; give a range", symbol->name);
         end = (uint64_t)section->address + section->size;
         for (const struct symbol *next = symbol;
              next < program->symbols.items + program->symbols.count && next->address < end; next++)
             if (next->address > symbol->address)
                 end = next->address;
     }
-    add(reader, symbol->address, end);
+    add(selector, symbol->address, end);
     return true;
 }
 
 /* Returns whether it found the wanted name. */
-static bool find_sections(const struct reader *reader, bool code_only, struct nearest *nearest)
+static bool find_sections(const struct selector *selector, bool code_only, struct nearest *nearest)
 {
-    const struct program *program = &reader->board->program;
-    size_t before = reader->list->count;
+    const struct program *program = &selector->board->program;
+    size_t before = selector->list->count;
     for (size_t i = 0; i < program->sections.count; i++) {
         const struct section *section = &program->sections.items[i];
         if (code_only && !section->executable)
             continue;
         if (strcmp(section->name, nearest->wanted) == 0)
-            add(reader, section->address, (uint64_t)section->address + section->size);
+            add(selector, section->address, (uint64_t)section->address + section->size);
         nearest_offer(nearest, section->name);
     }
-    return reader->list->count > before;
+    return selector->list->count > before;
 }
 
-static bool read_function(const struct reader *reader, const json_t *value)
+static bool read_function(const struct selector *selector, const json_t *value)
 {
-    const struct program *program = &reader->board->program;
+    const struct program *program = &selector->board->program;
     struct nearest nearest = {.wanted = json_string_value(value)};
-    bool found = find_sections(reader, true, &nearest);
+    bool found = find_sections(selector, true, &nearest);
     for (size_t i = 0; i < program->symbols.count; i++) {
         const struct symbol *symbol = &program->symbols.items[i];
         if (!is_code(program, symbol))
@@ -104,14 +107,14 @@ static bool read_function(const struct reader *reader, const json_t *value)
         nearest_offer(&nearest, symbol->name);
         if (!is_named(symbol, nearest.wanted))
             continue;
-        if (!add_symbol(reader, symbol))
+        if (!add_symbol(selector, symbol))
             return false;
         found = true;
     }
     if (!found && program_symbol(program, nearest.wanted))
-        return bad_input(reader->error, "'%s' is no function; list it under symbols",
+        return bad_input(selector->error, "'%s' is no function; list it under symbols",
                          nearest.wanted);
-    return found || unknown(reader, "function", &nearest);
+    return found || unknown(selector, "function", &nearest);
 }
 
 static bool has_code_space(const json_t *settings)
@@ -123,9 +126,9 @@ static bool has_code_space(const json_t *settings)
     return false;
 }
 
-static bool read_symbol(const struct reader *reader, const json_t *value)
+static bool read_symbol(const struct selector *selector, const json_t *value)
 {
-    const struct program *program = &reader->board->program;
+    const struct program *program = &selector->board->program;
     struct nearest nearest = {.wanted = json_string_value(value)};
     bool found = false, only_functions = true;
     for (size_t i = 0; i < program->symbols.count; i++) {
@@ -133,68 +136,68 @@ static bool read_symbol(const struct reader *reader, const json_t *value)
         nearest_offer(&nearest, symbol->name);
         if (!is_named(symbol, nearest.wanted))
             continue;
-        if (!add_symbol(reader, symbol))
+        if (!add_symbol(selector, symbol))
             return false;
         found = true;
         only_functions &= symbol->kind == SYMBOL_FUNCTION;
     }
-    if (found && only_functions && !has_code_space(reader->settings))
-        return bad_input(reader->error,
+    if (found && only_functions && !has_code_space(selector->settings))
+        return bad_input(selector->error,
                          "'%s' is a function, whose bytes count only in the space code; to choose "
                          "the cycles in which it runs, list it under functions",
                          nearest.wanted);
-    return found || unknown(reader, "symbol", &nearest);
+    return found || unknown(selector, "symbol", &nearest);
 }
 
-static bool read_section(const struct reader *reader, const json_t *value)
+static bool read_section(const struct selector *selector, const json_t *value)
 {
     struct nearest nearest = {.wanted = json_string_value(value)};
-    return find_sections(reader, false, &nearest) || unknown(reader, "section", &nearest);
+    return find_sections(selector, false, &nearest) || unknown(selector, "section", &nearest);
 }
 
-static bool read_range(const struct reader *reader, const json_t *value)
+static bool read_range(const struct selector *selector, const json_t *value)
 {
     uint64_t start = setting_integer(value, "start");
-    add(reader, start, start + setting_integer(value, "size"));
+    add(selector, start, start + setting_integer(value, "size"));
     return true;
 }
 
-static bool add_register(const struct reader *reader, unsigned number, const char *name)
+static bool add_register(const struct selector *selector, unsigned number, const char *name)
 {
     if (number == 0)
-        return bad_input(reader->error, "'%s' is always zero and has no faults", name);
-    if (!fault_can_hit_register(reader->board->isa, number))
-        return bad_input(reader->error, "%s has no register '%s'", isa_name(reader->board->isa).text,
-                         name);
-    add(reader, number, number + 1);
+        return bad_input(selector->error, "'%s' is always zero and has no faults", name);
+    if (!fault_can_hit_register(selector->board->isa, number))
+        return bad_input(selector->error, "%s has no register '%s'",
+                         isa_name(selector->board->isa).text, name);
+    add(selector, number, number + 1);
     return true;
 }
 
-static bool read_register(const struct reader *reader, const json_t *value)
+static bool read_register(const struct selector *selector, const json_t *value)
 {
     enum { FRAME_POINTER = 8 };
     struct nearest nearest = {.wanted = json_string_value(value)};
     if (strcmp(nearest.wanted, "fp") == 0)
-        return add_register(reader, FRAME_POINTER, nearest.wanted);
+        return add_register(selector, FRAME_POINTER, nearest.wanted);
     char numeric[REGISTERS][4];
     for (unsigned number = 0; number < REGISTERS; number++) {
         snprintf(numeric[number], sizeof numeric[number], "%c%u", number < X_REGISTERS ? 'x' : 'f',
                  number % X_REGISTERS);
         if (strcmp(nearest.wanted, numeric[number]) == 0 ||
             strcmp(nearest.wanted, register_names[number]) == 0)
-            return add_register(reader, number, nearest.wanted);
+            return add_register(selector, number, nearest.wanted);
         nearest_offer(&nearest, register_names[number]);
         nearest_offer(&nearest, numeric[number]);
     }
-    return bad_input(reader->error, "there is no register '%s'; the nearest is '%s'",
+    return bad_input(selector->error, "there is no register '%s'; the nearest is '%s'",
                      nearest.wanted, nearest.best);
 }
 
-static bool read_selection(struct scope *scope, struct reader reader, bool include)
+static bool read_selection(struct scope *scope, struct selector selector, bool include)
 {
     const struct {
         const char *key;
-        bool (*read)(const struct reader *reader, const json_t *value);
+        bool (*read)(const struct selector *selector, const json_t *value);
         struct filter *filter;
     } kinds[] = {
         {"functions", read_function, &scope->pcs}, {"code_ranges", read_range, &scope->pcs},
@@ -203,11 +206,12 @@ static bool read_selection(struct scope *scope, struct reader reader, bool inclu
     };
     const char *section = include ? "faults.include" : "faults.exclude";
     for (size_t kind = 0; kind < COUNT_OF(kinds); kind++) {
-        const json_t *values = json_object_get(setting_at(reader.settings, section), kinds[kind].key);
-        reader.list = include ? &kinds[kind].filter->included : &kinds[kind].filter->excluded;
+        const json_t *values =
+            json_object_get(setting_at(selector.settings, section), kinds[kind].key);
+        selector.list = include ? &kinds[kind].filter->included : &kinds[kind].filter->excluded;
         for (size_t i = 0; i < json_array_size(values); i++)
-            if (!kinds[kind].read(&reader, json_array_get(values, i))) {
-                error_prefix(reader.error, "%s.%s", section, kinds[kind].key);
+            if (!kinds[kind].read(&selector, json_array_get(values, i))) {
+                error_prefix(selector.error, "%s.%s", section, kinds[kind].key);
                 return false;
             }
     }
@@ -217,10 +221,10 @@ static bool read_selection(struct scope *scope, struct reader reader, bool inclu
 bool scope_init(struct scope *scope, const struct board *board, const json_t *settings,
                 struct error *error)
 {
-    struct reader reader = {board, settings, error};
+    struct selector selector = {board, settings, error};
     return read_bound(board, settings, "faults.window.from", &scope->from, error) &&
            read_bound(board, settings, "faults.window.to", &scope->to, error) &&
-           read_selection(scope, reader, true) && read_selection(scope, reader, false);
+           read_selection(scope, selector, true) && read_selection(scope, selector, false);
 }
 
 void scope_finish(struct scope *scope)
@@ -237,7 +241,7 @@ bool scope_check(const struct scope *scope, enum pattern pattern, struct error *
     bool window = scope->from != NO_ADDRESS || scope->to != NO_ADDRESS;
     if (!pattern_is_permanent(pattern) || !(window || filter_is_set(&scope->pcs)))
         return true;
-    return bad_input(error,
-                     "faults.pattern: %s lasts for the whole run, so %s cannot choose its cycles",
-                     pattern_names[pattern], window ? "faults.window" : "functions and code_ranges");
+    return bad_input(
+        error, "faults.pattern: %s lasts for the whole run, so %s cannot choose its cycles",
+        pattern_names[pattern], window ? "faults.window" : "functions and code_ranges");
 }

@@ -54,7 +54,8 @@ static void advance(struct clamp *clamp, uint64_t until)
     if (fault->victim == VICTIM_REGISTER && entry->instruction.rd == fault->location)
         code_forbid_shortcut(entry);
     code_execute(code, entry);
-    fault_strike(fault, machine);
+    if (machine->hart.stop == RUNNING)
+        fault_strike(fault, machine);
 }
 
 static enum ending conclude(struct clamp *clamp)
@@ -70,9 +71,8 @@ static enum ending conclude(struct clamp *clamp)
     return runner_conclude(runner);
 }
 
-/* `work` carries the count towards the next beat from word to word. */
-static bool run_word(const struct target *target, enum space_kind space, const struct word *word,
-                     struct endings *endings, const struct pulse *pulse, uint64_t *work)
+bool stuck_run(const struct target *target, enum space_kind space, const struct word *word,
+               struct endings *endings, const struct pulse *pulse, uint64_t *work)
 {
     struct clamp clamp = {0};
     struct runner *runner = &clamp.runner;
@@ -95,14 +95,4 @@ static bool run_word(const struct target *target, enum space_kind space, const s
     *work = runner->work;
     runner_finish(runner);
     return whole;
-}
-
-bool stuck_run(const struct target *target, enum space_kind space, const struct word *words,
-               size_t count, struct endings *endings, const struct pulse *pulse)
-{
-    uint64_t work = 0;
-    for (size_t i = 0; i < count; i++)
-        if (!run_word(target, space, &words[i], &endings[i], pulse, &work))
-            return false;
-    return true;
 }

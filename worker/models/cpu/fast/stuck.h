@@ -5,7 +5,8 @@
 
 #include "worker/models/cpu/target.h"
 
-bool stuck_run(const struct target *target, enum space_kind space, const struct word *words,
-               size_t count, struct endings *endings, const struct pulse *pulse);
+/* `work` carries the count towards the pulse's next beat from word to word. */
+bool stuck_run(const struct target *target, enum space_kind space, const struct word *word,
+               struct endings *endings, const struct pulse *pulse, uint64_t *work);
 
 #endif

@@ -84,8 +84,13 @@ static int by_cycle(const void *left, const void *right)
 bool sweep_run(struct sweep *sweep, enum space_kind space, const struct word *words, size_t count,
                struct endings *endings, const struct pulse *pulse)
 {
-    if (pattern_is_permanent(sweep->target->faults.pattern))
-        return stuck_run(sweep->target, space, words, count, endings, pulse);
+    if (pattern_is_permanent(sweep->target->faults.pattern)) {
+        for (size_t i = 0; i < count; i++)
+            if (!stuck_run(sweep->target, space, &words[i], &endings[i], pulse,
+                           &sweep->runner.work))
+                return false;
+        return true;
+    }
 
     const struct word **order = allocate(count, sizeof(const struct word *));
     for (size_t i = 0; i < count; i++)
