@@ -36,12 +36,21 @@ struct series {
 /* Each pattern meets the same kinds of program. */
 static struct definition define(const struct series *series, uint64_t seed)
 {
-    static const char *const isas[] = {"rv32im", "rv32im", "rv32im", "rv32im", "rv32i"};
+    static const struct recipe kinds[] = {
+        {.isa = "rv32im"},
+        {.isa = "rv32imac_zicsr", .interrupts = true},
+        {.isa = "rv32imafdc_zicsr_zifencei"},
+        {.isa = "rv32imf_zicsr", .interrupts = true, .exceptions = true},
+        {.isa = "rv32ec"},
+    };
     enum pattern pattern = series->every_pattern ? seed % PATTERNS : PATTERN_SINGLE_BIT;
     uint64_t kind = series->every_pattern ? seed / PATTERNS : seed;
+    const struct recipe *machine = &kinds[kind % COUNT_OF(kinds)];
     struct recipe recipe = {
         .seed = seed,
-        .isa = isas[kind % COUNT_OF(isas)],
+        .isa = machine->isa,
+        .interrupts = machine->interrupts,
+        .exceptions = machine->exceptions,
         .snippets = series->snippets,
         .repeats = series->repeats,
         .window = kind % 2 && !pattern_is_permanent(pattern),
