@@ -160,7 +160,7 @@ static inline void trace_cycle(struct tracer *tracer)
     if (walk->in_scope)
         on_tick(tracer);
     if (tracer->space == SPACE_CODE || tracer->extent->data_is_fetched)
-        on_memory(tracer, tracer->pc, walk_fetch_size(walk), false);
+        on_memory(tracer, tracer->pc, instruction->length, false);
     on_register(tracer, instruction->rs1, false);
     on_register(tracer, instruction->rs2, false);
     on_register(tracer, instruction->rs3, false);

@@ -97,7 +97,7 @@ static bool observe(struct extent *extent, const struct target *target, const st
 
     const struct hart *hart = &walk.machine.hart;
     while (walk_look(&walk)) {
-        byte_set_add(&extent->code, surveyor.map, hart->pc, walk_fetch_size(&walk));
+        byte_set_add(&extent->code, surveyor.map, hart->pc, walk.entry->instruction.length);
         frames_watch(&extent->frames, &walk.entry->instruction, hart);
         unsigned written = walk_step(&walk);
         extent->cycles += walk.in_scope;

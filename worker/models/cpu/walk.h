@@ -46,15 +46,6 @@ static inline bool walk_look(struct walk *walk)
     return true;
 }
 
-/* How many bytes the next fetch reads. One that fails may still have read its first half. */
-static inline uint32_t walk_fetch_size(const struct walk *walk)
-{
-    if (walk->entry->instruction.op != OP_NONE)
-        return walk->entry->instruction.length;
-    const struct machine *machine = &walk->machine;
-    return memory_map_allows(&machine->board->map, machine->hart.pc, 2, ACCESS_EXECUTE) ? 2 : 0;
-}
-
 /* Returns the register that the instruction wrote as its result, or 0. */
 static inline unsigned walk_step(struct walk *walk)
 {
