@@ -13,6 +13,9 @@ bool campaign_load(struct job *job, const char *path, const char *const *overrid
 /* Checks a job that came over the wire: its settings must be such as campaign_load() gives. */
 bool campaign_check(const struct job *job, struct error *error);
 
+/* Checks a job that a database kept, and gives it the defaults of keys that are newer than it. */
+bool campaign_restore(struct job *job, struct error *error);
+
 /* Whether `wanted` may continue `stored`: they are equal but for where their files lay, their
  * engine and how many samples they ask for. If not, the error names the first difference. */
 bool campaign_continues(const struct job *wanted, const struct job *stored, struct error *error);

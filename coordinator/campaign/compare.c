@@ -1,4 +1,4 @@
-/* campaign_check() and campaign_continues(): both look for the first difference in settings. */
+/* Jobs that came from the wire or a database: checking them again, and finding differences. */
 #include <stdlib.h>
 
 #include "coordinator/campaign/campaign.h"
@@ -96,6 +96,18 @@ bool campaign_check(const struct job *job, struct error *error)
     return ok;
 }
 
+bool campaign_restore(struct job *job, struct error *error)
+{
+    struct draft draft = {0};
+    bool ok = check_again(&draft, job, error) && has_named_files(job, &draft, error);
+    if (ok) {
+        json_decref(job->settings);
+        job->settings = json_incref(draft.settings);
+    }
+    draft_finish(&draft);
+    return ok;
+}
+
 static bool same_files(const struct job *wanted, const struct job *stored, struct error *error)
 {
     for (size_t i = 0; i < wanted->files.count; i++) {
@@ -110,12 +122,7 @@ static bool same_files(const struct job *wanted, const struct job *stored, struc
 
 bool campaign_continues(const struct job *wanted, const struct job *stored, struct error *error)
 {
-    /* Checking the stored settings again gives them the defaults of keys that are newer. */
-    struct draft draft = {0};
-    bool ok = check_again(&draft, stored, error) &&
-              same(&(struct comparison){"in the stored campaign", wanted, error}, "",
-                   wanted->settings, draft.settings) &&
-              same_files(wanted, stored, error);
-    draft_finish(&draft);
-    return ok;
+    return same(&(struct comparison){"in the stored campaign", wanted, error}, "", wanted->settings,
+                stored->settings) &&
+           same_files(wanted, stored, error);
 }

@@ -29,6 +29,12 @@ static bool is_named_yaml(const char *path)
     return !strcasecmp(extension(path), ".yaml") || !strcasecmp(extension(path), ".yml");
 }
 
+static bool is_database(struct span content)
+{
+    static const char magic[] = "SQLite format 3";
+    return content.size >= sizeof magic && memcmp(content.bytes, magic, sizeof magic) == 0;
+}
+
 /* What is wrong with a damaged program is for its loader to say. */
 static bool is_program(const char *path, struct span content)
 {
@@ -88,6 +94,11 @@ bool load_draft(struct draft *draft, const char *path, struct span content,
 {
     struct tree *tree = &draft->tree;
     struct mark whole_file = {path, "", 0};
+    if (is_database(content))
+        return bad_input(error,
+                         "%s is a database, not a campaign or a program; `upset resume` continues "
+                         "one, and `upset report` prints it",
+                         path);
     if (is_program(path, content)) {
         tree->root = tree_add(tree, NODE_SECTION, whole_file, "");
         add_to_root(tree, "program", path, whole_file);

@@ -65,9 +65,15 @@ static bool refuse_flag(const struct arguments *arguments, const char *word, str
 {
     char *spelling = copy_bytes(word, strcspn(word, "="));
     struct nearest nearest = {.wanted = spelling + strspn(spelling, "-")};
-    for (size_t i = 0; i < arguments->flag_count; i++)
-        nearest_offer(&nearest, arguments->command->flags[i].name);
-    nearest_offer(&nearest, "help");
+    /* One dash and a letter, as in -j2, stand for an option that starts with that letter. */
+    for (size_t i = 0; word[1] != '-' && i < arguments->flag_count; i++)
+        if (arguments->command->flags[i].name[0] == word[1])
+            nearest_offer(&nearest, arguments->command->flags[i].name);
+    if (!nearest.best) {
+        for (size_t i = 0; i < arguments->flag_count; i++)
+            nearest_offer(&nearest, arguments->command->flags[i].name);
+        nearest_offer(&nearest, "help");
+    }
     error_set(error, STATUS_BAD_INPUT, "%s has no option %s; the nearest is --%s",
               arguments->command->name, spelling, nearest.best);
     free(spelling);

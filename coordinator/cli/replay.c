@@ -66,11 +66,10 @@ static bool read_request(const struct arguments *arguments, struct request *requ
 static bool load_source(struct source *source, const char *name, struct error *error)
 {
     store_begin(source->store);
-    bool found = store_need_campaign(source->store, name, &source->campaign, error);
-    if (found) {
-        store_load_job(source->store, source->campaign, &source->job);
+    bool found = store_need_campaign(source->store, name, &source->campaign, error) &&
+                 store_load_job(source->store, source->campaign, &source->job, error);
+    if (found)
         source->description = store_describe_campaign(source->store, source->campaign);
-    }
     return store_commit(source->store, error) && found;
 }
 

@@ -31,6 +31,36 @@ static bool load_jobs(const struct arguments *arguments, struct service *service
     return true;
 }
 
+/* The same text for every spelling of a file that need not exist yet. */
+static char *whole_path(const char *path)
+{
+    const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
+    char *folder = format_text("%.*s.", (int)(name - path), path), *real = realpath(folder, NULL);
+    char *whole = format_text("%s/%s", real ? real : folder, name);
+    free(folder);
+    free(real);
+    return whole;
+}
+
+/* The tickets are written after the database is made, and would take its place. */
+static bool tickets_collide(const struct service *service)
+{
+    static const char *const endings[][2] = {
+        {"", ""}, {"", ".admin"}, {"-wal", ""}, {"-shm", ""}, {"-journal", ""}};
+    char *database = whole_path(service->database), *ticket = whole_path(service->ticket_file);
+    bool collide = store_claims_file(database, ticket);
+    for (size_t i = 0; i < COUNT_OF(endings); i++) {
+        char *kept = format_text("%s%s", database, endings[i][0]),
+             *written = format_text("%s%s", ticket, endings[i][1]);
+        collide |= strcmp(kept, written) == 0;
+        free(kept);
+        free(written);
+    }
+    free(database);
+    free(ticket);
+    return collide;
+}
+
 static bool prepare(const struct arguments *arguments, struct service *service, struct error *error)
 {
     const char *database = arguments_text(arguments, "db"),
@@ -45,7 +75,7 @@ static bool prepare(const struct arguments *arguments, struct service *service, 
         database ? copy_text(database)
                  : format_text("%s.db", setting_text(service->jobs.items->settings, "name"));
     service->ticket_file = ticket ? copy_text(ticket) : format_text("%s.ticket", service->database);
-    if (store_claims_file(service->database, service->ticket_file))
+    if (tickets_collide(service))
         return bad_input(error, "--ticket %s would overwrite a database; name another file",
                          service->ticket_file);
     for (size_t i = 0; i < service->jobs.count; i++)

@@ -10,6 +10,7 @@
 struct conductor {
     struct feed feed;
     struct study *study;
+    struct error unusable; /* why the stored job is, if the status is not STATUS_DONE */
     bool same_golden;
     struct evidence censuses[MOST_SPACES];
     enum state state;
@@ -20,8 +21,11 @@ static void read_job(void *context)
 {
     struct conductor *conductor = context;
     const struct recorder *recorder = &conductor->feed.recorder;
-    job_finish(&conductor->study->job);
-    store_load_job(recorder->store, recorder->campaign, &conductor->study->job);
+    struct job *job = &conductor->study->job;
+    job_finish(job);
+    /* The views and the estimates read the stored settings, so those get the new defaults too. */
+    if (store_load_job(recorder->store, recorder->campaign, job, &conductor->unusable))
+        store_set_settings(recorder->store, recorder->campaign, job->settings);
 }
 
 static void write_state(void *context)
@@ -116,8 +120,9 @@ static enum state conduct(struct conductor *conductor)
 {
     struct feed *feed = &conductor->feed;
     struct study *study = conductor->study;
-    struct error trouble = {0};
-    if (!study->subject.model && !study_init(study, &feed->pulse, &trouble)) {
+    struct error trouble = conductor->unusable;
+    if (trouble.status != STATUS_DONE ||
+        (!study->subject.model && !study_init(study, &feed->pulse, &trouble))) {
         if (feed->halt != HALT_NONE)
             return STATE_INTERRUPTED;
         *feed->error = trouble;
@@ -174,7 +179,7 @@ enum state conduct_campaign(struct server *server, int64_t campaign, struct stud
         conductor.state = conduct(&conductor);
         progress_end();
         conclude(&conductor);
-        if (conductor.state == STATE_FAILED || conductor.state == STATE_INCOMPLETE)
+        if (name && (conductor.state == STATE_FAILED || conductor.state == STATE_INCOMPLETE))
             error_prefix(error, "%s", name);
     } else {
         conductor.state = STATE_INTERRUPTED;

@@ -38,8 +38,8 @@ static bool continues(const struct store *store, const struct job *job, const st
 static bool renew(struct store *store, struct job *job, struct entry *entry, struct error *error)
 {
     struct job stored = {0};
-    store_load_job(store, entry->campaign, &stored);
-    bool ok = store_is_sound(store) && continues(store, job, &stored, error);
+    bool ok = store_load_job(store, entry->campaign, &stored, error) &&
+              continues(store, job, &stored, error);
     if (ok) {
         keep_drawn_samples(store, entry->campaign, job);
         enum state state = store_state(store, entry->campaign);
@@ -83,9 +83,9 @@ bool queue_probe(const char *path, const struct job *job, struct error *error)
     struct job stored = {0};
     store_begin(store);
     int64_t campaign = store_find_campaign(store, setting_text(job->settings, "name"));
-    if (campaign)
-        store_load_job(store, campaign, &stored);
-    bool ok = store_commit(store, error) && (!campaign || continues(store, job, &stored, error));
+    bool ok = !campaign || (store_load_job(store, campaign, &stored, error) &&
+                            continues(store, job, &stored, error));
+    ok = store_commit(store, error) && ok;
     job_finish(&stored);
     store_close(store);
     return ok;

@@ -5,6 +5,7 @@
 
 #include "common/process.h"
 #include "common/text.h"
+#include "coordinator/campaign/campaign.h"
 #include "coordinator/store/statement.h"
 
 const char *const state_names[] = {"queued",     "running", "interrupted", "cancelled",
@@ -70,18 +71,23 @@ int64_t store_add_campaign(struct store *store, const struct job *job)
     return campaign;
 }
 
-void store_renew_campaign(struct store *store, int64_t campaign, const struct job *job)
+void store_set_settings(struct store *store, int64_t campaign, const json_t *settings)
 {
-    char *settings = json_dumps(job->settings, JSON_COMPACT);
-    store_execute(store,
-                  "UPDATE campaign SET settings = ?, engine = ?, state = 'queued', note = NULL, "
-                  "finished = NULL, "
-                  "turn = " NEXT_TURN " WHERE id = ?",
-                  "tti", settings, engine_names[job->engine], campaign);
-    free(settings);
+    char *text = json_dumps(settings, JSON_COMPACT);
+    store_execute(store, "UPDATE campaign SET settings = ? WHERE id = ?", "ti", text, campaign);
+    free(text);
 }
 
-void store_load_job(struct store *store, int64_t campaign, struct job *job)
+void store_renew_campaign(struct store *store, int64_t campaign, const struct job *job)
+{
+    store_set_settings(store, campaign, job->settings);
+    store_execute(store,
+                  "UPDATE campaign SET engine = ?, state = 'queued', note = NULL, finished = NULL, "
+                  "turn = " NEXT_TURN " WHERE id = ?",
+                  "ti", engine_names[job->engine], campaign);
+}
+
+bool store_load_job(struct store *store, int64_t campaign, struct job *job, struct error *error)
 {
     sqlite3_stmt *row =
         statement_bind(store, "SELECT settings, engine FROM campaign WHERE id = ?", "i", campaign);
@@ -101,6 +107,12 @@ void store_load_job(struct store *store, int64_t campaign, struct job *job)
             store_note_damage(store, "a campaign's file does not match its digest");
         buffer_append(job_add_file(job, column_text(row, 0)), content.bytes, content.size);
     }
+    if (store->failure)
+        return false;
+    if (campaign_restore(job, error))
+        return true;
+    error_prefix(error, "%s holds a campaign that this release cannot use", store->path);
+    return false;
 }
 
 void store_set_engine(struct store *store, int64_t campaign, enum engine_kind engine)

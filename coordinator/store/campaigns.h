@@ -36,8 +36,11 @@ bool store_need_campaign(struct store *store, const char *name, int64_t *campaig
 int64_t store_add_campaign(struct store *store, const struct job *job);
 void store_renew_campaign(struct store *store, int64_t campaign, const struct job *job);
 
-/* Fills a zeroed job, which must be finished. */
-void store_load_job(struct store *store, int64_t campaign, struct job *job);
+/* Fills a zeroed job, which must be finished, and passes it through campaign_restore(). If the
+ * transaction has failed, it is store_commit() that says why. */
+bool store_load_job(struct store *store, int64_t campaign, struct job *job, struct error *error);
+
+void store_set_settings(struct store *store, int64_t campaign, const json_t *settings);
 
 void store_set_engine(struct store *store, int64_t campaign, enum engine_kind engine);
 

@@ -99,6 +99,45 @@ static void another_campaign_under_the_same_name(void **state)
     assert_refuses(*state, "program", "run", "good.elf");
 }
 
+static void stored_settings_are_checked_and_get_newer_defaults(void **state)
+{
+    static const char totals[] = "SELECT * FROM totals";
+    run_good_campaign(*state, "whole.db");
+    upset(*state, "run", "good.elf", "--set", "sampling.samples=20", "--listen", "127.0.0.1",
+          "--launch", "false");
+    database_change("good.db", "UPDATE campaign SET settings = json_set(settings, '$.later', 1)");
+    assert_refuses(*state, "cannot use", "run", "good.elf");
+    struct run *run = upset(*state, "resume", "good.db");
+    assert_int_equal(run->status, 2);
+    assert_contains(buffer_text(&run->err), "unknown key 'later'");
+
+    database_change("good.db", "UPDATE campaign SET settings = json_remove(settings, '$.later', "
+                               "'$.outcomes', '$.sampling.confidence')");
+    run_output(upset(*state, "resume", "good.db"));
+    assert_string_equal(run_output(upset(*state, "sql", "good.db", totals)),
+                        run_output(upset(*state, "sql", "whole.db", totals)));
+}
+
+static void a_database_in_place_of_a_campaign(void **state)
+{
+    run_good_campaign(*state, "good.db");
+    assert_refuses(*state, "upset resume", "run", "good.db");
+}
+
+static void a_ticket_in_place_of_a_new_database(void **state)
+{
+    assert_refuses(*state, "overwrite", "serve", "--exit-when-done", "--db=lab", "--ticket=./lab");
+    assert_refuses(*state, "overwrite", "serve", "--exit-when-done", "--db=lab.admin",
+                   "--ticket=lab");
+    assert_refuses(*state, "overwrite", "serve", "--exit-when-done", "--db=lab",
+                   "--ticket=lab-wal");
+}
+
+static void unknown_options(void **state)
+{
+    assert_refuses(*state, "the nearest is --jobs", "run", "a.elf", "-j2");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -108,6 +147,10 @@ int main(void)
         scene_test(golden_runs_that_go_wrong),
         scene_test(databases_that_are_not_ours),
         scene_test(another_campaign_under_the_same_name),
+        scene_test(stored_settings_are_checked_and_get_newer_defaults),
+        scene_test(a_database_in_place_of_a_campaign),
+        scene_test(a_ticket_in_place_of_a_new_database),
+        scene_test(unknown_options),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -405,6 +405,7 @@ static void continues_only_the_same_campaign(void **state)
     struct job stored = load(text, NULL);
     /* As a release from before this key would have stored it. */
     assert_int_equal(json_object_del(setting_at(stored.settings, "sampling"), "confidence"), 0);
+    assert_true(campaign_restore(&stored, &error));
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct job wanted = load(text, SET(cases[i][0]));
         wanted.engine = ENGINE_PLAIN;

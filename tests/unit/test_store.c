@@ -108,7 +108,9 @@ static void a_job_comes_back_unless_it_is_damaged(void **state)
     struct store *store = stock_open("a.db", STORE_CREATE);
     int64_t campaign = stock_campaign(store, "it's; --", METHOD_RAW);
     struct job job = {0};
-    store_load_job(store, campaign, &job);
+    struct error error;
+    assert_true(store_load_job(store, campaign, &job, &error));
+    assert_int_equal(setting_integer(job.settings, "sampling.samples"), 10000);
     assert_string_equal(setting_text(job.settings, "name"), "it's; --");
     assert_string_equal(buffer_text(job_file(&job, "program")), "code");
     assert_false(store_keep_golden(store, campaign, &(struct golden){.digest = 1},
@@ -119,8 +121,7 @@ static void a_job_comes_back_unless_it_is_damaged(void **state)
 
     database_change("a.db", "UPDATE input SET content = 'coda'");
     store = stock_open("a.db", STORE_READ);
-    store_load_job(store, campaign, &job);
-    struct error error;
+    assert_false(store_load_job(store, campaign, &job, &error));
     assert_false(store_commit(store, &error));
     assert_contains(error.text, "damaged");
     job_finish(&job);
