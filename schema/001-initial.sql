@@ -109,7 +109,8 @@ CREATE TABLE worker (
     uuid TEXT NOT NULL UNIQUE,
     host TEXT NOT NULL,
     pid INTEGER NOT NULL,
-    trusted INTEGER NOT NULL DEFAULT 1
+    trusted INTEGER NOT NULL DEFAULT 1,
+    suspect INTEGER NOT NULL DEFAULT 0   -- 1 from a mismatch until the third run has settled it
 );
 
 CREATE TABLE effort (
@@ -301,7 +302,9 @@ SELECT c.name AS campaign, s.name AS space, c.state, s.method,
        s.run AS experiments_done, max(s.planned, s.run) AS experiments_planned,
        CASE WHEN s.method <> 'exhaustive' THEN s.drawn END AS samples_done,
        CASE WHEN s.method <> 'exhaustive' THEN s.wanted END AS samples_planned,
-       CASE WHEN s.planned > s.run THEN 1.0 * s.run / s.planned ELSE 1.0 END AS fraction
+       CASE WHEN s.planned > s.run THEN 1.0 * s.run / s.planned
+            WHEN s.method <> 'exhaustive' AND s.wanted > s.drawn THEN 1.0 * s.drawn / s.wanted
+            ELSE 1.0 END AS fraction
 FROM campaign c JOIN space s ON s.campaign = c.id ORDER BY s.id;
 
 CREATE VIEW workers AS

@@ -44,9 +44,11 @@ static json_t *describe_campaign(const struct desk *desk, int64_t campaign)
         planned += space->planned > space->run ? space->planned : space->run;
     }
     stored_spaces_finish(&spaces);
-    bool finished = store_state(desk->store, campaign) == STATE_FINISHED;
-    const struct progress *progress =
-        campaign == desk->activity->campaign ? &desk->activity->progress : &(struct progress){0};
+    enum state state = store_state(desk->store, campaign);
+    bool finished = state == STATE_FINISHED;
+    const struct progress *progress = state == STATE_RUNNING && campaign == desk->activity->campaign
+                                          ? &desk->activity->progress
+                                          : &(struct progress){0};
     json_t *row =
         json_pack("{sO? sO? sO? sI sI sf so so sO?}", "campaign",
                   json_object_get(about, "campaign"), "uuid", json_object_get(about, "uuid"),

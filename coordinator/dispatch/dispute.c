@@ -48,6 +48,20 @@ static void write_verdict(void *context)
     }
 }
 
+static void write_suspects(void *context)
+{
+    const struct recorder *recorder = context;
+    const struct batch *batch = NULL;
+    for (size_t i = 0; (batch = leases_judged(recorder->leases, VERDICT_DISPUTED, i)); i++)
+        for (unsigned j = 0; j < batch->answer_count; j++)
+            store_suspect_worker(recorder->store, &batch->answers[j].author.uuid);
+}
+
+static void write_acquittal(void *context)
+{
+    store_acquit_suspects(context);
+}
+
 static bool settle(struct feed *feed, const struct batch *batch)
 {
     const struct identity *first = &batch->answers[0].author, *second = &batch->answers[1].author;
@@ -77,7 +91,7 @@ bool dispute_settle(struct feed *feed)
 {
     const struct batch *batch = NULL;
     for (size_t i = 0; (batch = leases_judged(feed->recorder.leases, VERDICT_DISPUTED, i)); i++)
-        if (!settle(feed, batch))
+        if (!feed_transact(feed, write_suspects, &feed->recorder) || !settle(feed, batch))
             return false;
-    return true;
+    return feed_transact(feed, write_acquittal, feed->recorder.store);
 }

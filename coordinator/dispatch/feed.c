@@ -44,12 +44,13 @@ static enum halt reason_to_halt(const struct feed *feed)
 {
     struct server *server = feed->server;
     const struct leases *leases = feed->recorder.leases;
+    /* Even before a stop, so that the database learns of the mismatch. */
+    if (leases && leases_judged(leases, VERDICT_DISPUTED, 0))
+        return HALT_DISPUTE;
     if (process_asked_to_stop()) {
         (void)interrupted(feed->error);
         return HALT_ERROR;
     }
-    if (leases && leases_judged(leases, VERDICT_DISPUTED, 0))
-        return HALT_DISPUTE;
     if (server->activity.withdrawn)
         return HALT_WITHDRAWN;
     if (leases && leases_judged(leases, VERDICT_FATAL, MOST_FATAL - 1))

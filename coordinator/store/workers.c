@@ -58,10 +58,8 @@ static bool take_back(struct store *store, struct stored_space *space, int64_t w
     return true;
 }
 
-void store_distrust_worker(struct store *store, const struct uuid *worker)
+static void drop_results(struct store *store, int64_t id)
 {
-    int64_t id = find_worker(store, worker);
-    store_execute(store, "UPDATE worker SET trusted = 0 WHERE id = ?", "i", id);
     struct stored_spaces spaces = {0};
     for (int64_t campaign = 0; (campaign = store_campaign_after(store, campaign));) {
         if (!store_value(store, "SELECT experiments FROM effort WHERE campaign = ? AND worker = ?",
@@ -71,7 +69,33 @@ void store_distrust_worker(struct store *store, const struct uuid *worker)
         for (unsigned i = 0; i < spaces.count; i++)
             if (take_back(store, &spaces.items[i], id) &&
                 store_state(store, campaign) == STATE_FINISHED)
-                store_set_state(store, campaign, STATE_QUEUED, NULL);
+                store_set_state(store, campaign, STATE_QUEUED,
+                                "after a mismatch, some of its results must be run again");
     }
     stored_spaces_finish(&spaces);
+}
+
+void store_distrust_worker(struct store *store, const struct uuid *worker)
+{
+    int64_t id = find_worker(store, worker);
+    store_execute(store, "UPDATE worker SET trusted = 0 WHERE id = ?", "i", id);
+    drop_results(store, id);
+}
+
+void store_suspect_worker(struct store *store, const struct uuid *worker)
+{
+    store_execute(store, "UPDATE worker SET suspect = 1 WHERE uuid = ?", "t", worker->text);
+}
+
+void store_acquit_suspects(struct store *store)
+{
+    store_execute(store, "UPDATE worker SET suspect = 0 WHERE suspect", "");
+}
+
+void store_drop_results_of_suspects(struct store *store)
+{
+    static const char next[] = "SELECT min(id) FROM worker WHERE suspect AND id > ?";
+    for (int64_t id = 0; (id = store_value(store, next, "i", id));)
+        drop_results(store, id);
+    store_acquit_suspects(store);
 }

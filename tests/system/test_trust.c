@@ -57,6 +57,30 @@ static void lies_committed_to_a_sample_are_taken_back(void **state)
     catch_liar(*state, SAMPLES, 1);
 }
 
+/* A trigger makes the verdict fail, which leaves what a kill during the third run would. */
+static void a_mismatch_outlives_the_coordinator(void **state)
+{
+    struct stage *stage = *state;
+    stage_serve(stage, ROUNDS, 0, NULL);
+    struct standin *liar =
+        troupe_add(stage->troupe, (struct role){.lies = true, .stalls = true, .quota = 1});
+    while (!liar->acknowledged)
+        stage_play(stage);
+    database_change("served.db", "CREATE TRIGGER halt AFTER UPDATE OF trusted ON worker BEGIN "
+                                 "SELECT raise(ABORT, 'halt'); END");
+    struct standin *honest = troupe_add(stage->troupe, (struct role){.stalls = true});
+    while (!honest->held.count || !liar->held.count)
+        stage_play(stage);
+    liar->role.stalls = honest->role.stalls = false;
+    while (!database_holds("served.db", "SELECT state <> 'running' FROM campaigns"))
+        troupe_play(stage->troupe);
+    assert_contains(buffer_text(&run_wait(stage->coordinator)->err), "MISMATCH");
+
+    run_output(upset(stage->scene, "run", "sum.yaml", "--db=calm.db", "--jobs=1"));
+    run_output(upset(stage->scene, "resume", "served.db", "--jobs=1"));
+    assert_same_results("calm.db", "served.db");
+}
+
 static void one_worker_goes_unchecked_and_the_report_says_so(void **state)
 {
     struct stage *stage = *state;
@@ -132,6 +156,7 @@ int main(void)
         stage_test(a_liar_in_a_sample_is_caught),
         stage_test(lies_committed_to_a_scan_are_taken_back),
         stage_test(lies_committed_to_a_sample_are_taken_back),
+        stage_test(a_mismatch_outlives_the_coordinator),
         stage_test(one_worker_goes_unchecked_and_the_report_says_so),
         stage_test(a_stragglers_leases_are_repeated),
         stage_test(an_experiment_that_kills_is_found_in_a_scan),
