@@ -27,8 +27,10 @@ static void hardening_protects_the_scheduler(void **state)
                 "SELECT DISTINCT campaign FROM totals WHERE outcome = 'corrected' AND samples",
                 "scheduler-hardened\n");
     assert_rows("a.db",
-                "SELECT b.low > h.high FROM spaces b JOIN spaces h USING (space) WHERE space = "
-                "'memory' AND b.campaign LIKE '%baseline' AND h.campaign LIKE '%hardened'",
+                "SELECT sum(estimate * (campaign = 'scheduler-baseline')) > "
+                "3 * sum(estimate * (campaign = 'scheduler-hardened')) FROM by_variable WHERE "
+                "failure AND space = 'memory' AND (variable LIKE 'state%' OR "
+                "variable LIKE '%stack' OR variable = 'context_duplicates')",
                 "1\n");
     assert_rows("a.db",
                 "SELECT DISTINCT function FROM by_line WHERE failure AND file LIKE '%/switch.S' "
