@@ -26,11 +26,18 @@ json_t *rig_keys(const char *text)
 
 bool rig_try(struct rig *rig, struct span file, json_t *keys)
 {
+    return rig_try_with_input(rig, file, keys, (struct span){0});
+}
+
+bool rig_try_with_input(struct rig *rig, struct span file, json_t *keys, struct span input)
+{
     *rig = (struct rig){.job.settings = rig_keys(defaults)};
     if (keys)
         assert_int_equal(json_object_update_recursive(rig->job.settings, keys), 0);
     json_decref(keys);
     buffer_append(job_add_file(&rig->job, "program"), file.bytes, file.size);
+    if (input.bytes)
+        buffer_append(job_add_file(&rig->job, "input"), input.bytes, input.size);
     return subject_init(&rig->subject, &rig->job, NULL, &rig->error) &&
            rig->subject.model->survey(rig->subject.target, NULL, &rig->survey, &rig->error);
 }

@@ -24,6 +24,9 @@ json_t *rig_keys(const char *text);
  * lays them over the defaults. The rig must be finished whether or not this succeeds. */
 bool rig_try(struct rig *rig, struct span file, json_t *keys);
 
+/* The same with the content of the file that the key `input` names. */
+bool rig_try_with_input(struct rig *rig, struct span file, json_t *keys, struct span input);
+
 /* The same from assembly source. The test fails unless it succeeds. */
 void rig_init(struct rig *rig, const char *source, json_t *keys);
 void rig_finish(struct rig *rig);

@@ -49,3 +49,14 @@ endif
 
 test('reproduction', executable('test_reproduction', 'test_reproduction.c', dependencies: scene),
   args: '1000', env: system_environment, depends: upset, suite: 'system', timeout: 300)
+
+test_firmware = executable('test_firmware', 'test_firmware.c', dependencies: scene)
+test('shared-firmware', test_firmware,
+  args: ['shared', meson.project_source_root() / '..' / 'shared' / 'firmware'],
+  env: system_environment, depends: upset, suite: 'shared', timeout: 600)
+# The examples are built if there is a cross compiler with picolibc.
+if examples.length() > 0
+  subdir('firmware')
+  test('firmware', test_firmware, args: ['built', meson.current_build_dir() / 'firmware'],
+    env: system_environment, depends: [upset, firmware], suite: 'system', timeout: 300)
+endif

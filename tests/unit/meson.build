@@ -1,11 +1,13 @@
 # Each is test_NAME.c, with the dependencies that it needs.
 unit_tests = {
+  'board': [support],
   'campaign': [campaign, cmocka],
   'disassemble': [scene, support],
   'document': [support, report],
   'estimate': [support, analysis],
   'extensions': [support],
   'faults': [support],
+  'host': [support],
   'instructions': [support],
   'job': [support],
   'leases': [support, dispatch],

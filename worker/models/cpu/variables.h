@@ -29,7 +29,7 @@ bool variables_init(struct variables *variables, const struct program *program,
 void variables_finish(struct variables *variables);
 
 /* Appends a space, and the number that these bits stand for. */
-void variable_print_element(const struct variable *variable, uint64_t value, struct buffer *text);
+void variable_print_element(const struct variable *variable, uint64_t bits, struct buffer *text);
 
 /* Appends a line for each, given the bytes of all in a row. */
 void variables_print(const struct variables *variables, const uint8_t *bytes, struct buffer *text);
