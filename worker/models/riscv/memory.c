@@ -58,18 +58,27 @@ bool memory_map_allows(const struct memory_map *map, uint32_t address, uint32_t 
     return true;
 }
 
+/* Most of a large map is a heap or a stack that is never touched, and must not be cleared. */
+static bool is_sparse(const struct memory_map *map)
+{
+    return map->arena_size > 1 << 20;
+}
+
 void memory_init(struct memory *memory, const struct memory_map *map)
 {
     *memory = (struct memory){
         .map = map,
-        .bytes = allocate(map->arena_size, 1),
+        .bytes = is_sparse(map) ? allocate_sparse(map->arena_size) : allocate(map->arena_size, 1),
         .marks = allocate(map->arena_size >> LINE_SHIFT, 1),
     };
 }
 
 void memory_finish(struct memory *memory)
 {
-    free(memory->bytes);
+    if (memory->map && is_sparse(memory->map))
+        free_sparse(memory->bytes, memory->map->arena_size);
+    else
+        free(memory->bytes);
     free(memory->marks);
     free(memory->journal.items);
 }
