@@ -204,8 +204,10 @@ void assert_refusal(const struct run *run, const char *part)
     assert_contains(message, part);
     assert_int_equal(run->status, 2);
     assert_string_equal(buffer_text(&run->out), "");
-    if (strncmp(message, "upset: ", strlen("upset: ")) != 0 ||
-        strcspn(message, "\n") + 1 != run->err.size)
+    /* Only a colon may lead on to more lines, such as those to put in a campaign. */
+    size_t line = strcspn(message, "\n");
+    if (strncmp(message, "upset: ", strlen("upset: ")) != 0 || strstr(message, "\nupset: ") ||
+        (line + 1 != run->err.size && message[line - 1] != ':'))
         give_up("this is not one message:\n%s", message);
 }
 
