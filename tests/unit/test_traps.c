@@ -210,6 +210,10 @@ static void singles_are_boxed_and_changes_make_the_state_dirty(void **state)
         {"rv32if", ONE SIGNALLING "fmin.s f1, f2, f1; fmv.x.w a0, f1; csrrs a1, fflags, zero",
          0x3f800000, 16},
         {"rv32if", SIGNALLING "fmax.s f1, f2, f2; fmv.x.w a0, f1", 0x7fc00000},
+        {"rv32if",
+         "lui t0, 0x7f800; fmv.w.x f1, t0; lui t0, 0x7fc00; fmv.w.x f2, t0;"
+         "fmadd.s f1, f0, f1, f2; csrrs a0, fflags, zero",
+         16},
         {"rv32if", "feq.s a0, f0, f0; csrrs a1, mstatus, zero", 1, 0x3800},
         {"rv32if", ONE "csrrs a0, mstatus, zero", 0x80007800},
         {"rv32g", "flt.s a0, f0, f0; csrrs a1, mstatus, zero", 0, 0x80007800},

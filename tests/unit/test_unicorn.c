@@ -240,16 +240,25 @@ static void choose_floats(struct dice *dice, struct hart *hart,
     hart->csrs.frm = (uint8_t)dice_roll(dice, ROUNDING_MODES);
 }
 
-/* Unicorn 2.0 follows an older specification, in which these give a NaN for a signalling one. */
+static uint32_t class_of(const struct hart *hart, const struct instruction *instruction,
+                         unsigned number)
+{
+    uint64_t value = hart_register(hart, number);
+    return reads_singles(instruction) ? single_class((uint32_t)value) : double_class(value);
+}
+
+/* Unicorn 2.0 departs from the specification: its minimum and maximum of a signalling NaN are a
+ * NaN, and it finds zero times infinity valid if a quiet NaN is added. test_traps.c covers both. */
 static bool is_outdated(const struct hart *hart, const struct instruction *instruction)
 {
+    enum { INFINITE = 0x81, ZERO = 0x18, SIGNALLING = 0x100, QUIET = 0x200 };
     enum op op = instruction->op;
-    if (op != OP_FMIN_S && op != OP_FMAX_S && op != OP_FMIN_D && op != OP_FMAX_D)
-        return false;
-    struct float_unit unit = {.upper_half = UINT32_MAX};
-    (reads_singles(instruction) ? float_FEQ_S : float_FEQ_D)(
-        &unit, hart_register(hart, instruction->rs1), hart_register(hart, instruction->rs2), 0);
-    return unit.flags;
+    uint32_t classes = class_of(hart, instruction, instruction->rs1) |
+                       class_of(hart, instruction, instruction->rs2);
+    if (op == OP_FMIN_S || op == OP_FMAX_S || op == OP_FMIN_D || op == OP_FMAX_D)
+        return classes & SIGNALLING;
+    return instruction->rs3 && classes & INFINITE && classes & ZERO &&
+           class_of(hart, instruction, instruction->rs3) == QUIET;
 }
 
 /* Gives most operands new values; the rest are what the stream left. False to leave it out. */
