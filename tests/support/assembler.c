@@ -8,6 +8,7 @@
 #include "common/setting.h"
 #include "worker/models/cpu/csr.h"
 #include "worker/models/riscv/instruction.h"
+#include "worker/models/riscv/registers.h"
 
 enum { C_NOP = 1 };
 
@@ -22,12 +23,6 @@ static const char *const syntax[FORMAT_COUNT] = {
     [FORMAT_F_F_ROUND] = "d1R", [FORMAT_X_F_ROUND] = "d1R",    [FORMAT_F_X_ROUND] = "d1R",
     [FORMAT_F_FF] = "d12",      [FORMAT_X_FF] = "d12",         [FORMAT_X_F] = "d1",
     [FORMAT_F_X] = "d1",
-};
-
-static const char *const register_names[] = {
-    "zero", "ra", "sp", "gp", "tp",  "t0",  "t1", "t2", "s0", "s1", "a0",
-    "a1",   "a2", "a3", "a4", "a5",  "a6",  "a7", "s2", "s3", "s4", "s5",
-    "s6",   "s7", "s8", "s9", "s10", "s11", "t3", "t4", "t5", "t6", NULL,
 };
 
 static const char *const rounding_names[] = {"rne", "rtz", "rdn", "rup", "rmm", NULL};

@@ -1,5 +1,6 @@
 /* Properties of scans of random programs: neither pruning nor the fast engine changes an ending.
  * An argument multiplies the number of programs. */
+#include <assert.h>
 #include <inttypes.h>
 #include <setjmp.h>
 #include <stdarg.h>
@@ -123,6 +124,7 @@ static void check_tiling(const word_list *classes, uint64_t size)
 static void unfold_class(struct unfolding *all, const struct word *class, unsigned faults,
                          struct endings endings)
 {
+    assert(faults && all->words.items);
     unsigned parts = (faults + WORD_BITS - 1) / WORD_BITS;
     uint64_t first = (class->offset - class->first_bit * class->weight) / faults;
     for (uint64_t moment = first; moment < first + class->weight; moment++) {
