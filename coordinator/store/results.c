@@ -105,5 +105,5 @@ bool store_find_ending(struct store *store, int64_t campaign, const char *space,
     struct endings endings;
     uint32_t done = store_find_word(store, id, &word, &endings);
     *ending = endings_get(&endings, bit);
-    return coordinate->weight && done >> bit & 1;
+    return done >> bit & 1;
 }

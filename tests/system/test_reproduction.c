@@ -7,7 +7,7 @@
 #include "tests/support/guests.h"
 #include "tests/support/scene.h"
 
-enum { PROGRAMS = 2 };
+enum { PROGRAMS = 3 };
 
 static const struct {
     const char *name, *spaces;
@@ -62,15 +62,15 @@ static unsigned replay_pattern(struct scene *scene, size_t pattern, unsigned eac
                                struct dice *dice)
 {
     char *database = format_text("%u.db", dice_bits(dice)),
-         *faults = format_text("faults={pattern: %s, spaces: [%s]}", patterns[pattern].name,
-                               patterns[pattern].spaces),
+         *named = format_text("faults.pattern=%s", patterns[pattern].name),
+         *faults = format_text("faults.spaces=[%s]", patterns[pattern].spaces),
          *query = format_text(
              "SELECT space, cycle, location, bit, weight, outcome, cause FROM (SELECT *, "
              "row_number() OVER (PARTITION BY space ORDER BY (cycle * 7919 + location * 613 + "
              "bit * 211) %% 1009, cycle, location, bit) AS turn FROM experiments) WHERE turn <= %u",
              each);
-    run_output(upset(scene, "run", "a.yaml", "--db", database, "--jobs=1", "--set", faults, "--set",
-                     "sampling={method: live, samples: 100}"));
+    run_output(upset(scene, "run", "a.yaml", "--db", database, "--jobs=1", "--set", named, "--set",
+                     faults, "--set", "sampling={method: live, samples: 100}"));
     assert_int_equal(database_value(database, "SELECT count(DISTINCT space) FROM experiments"),
                      patterns[pattern].space_count);
     char *rows = database_rows(database, query), *rest = NULL;
@@ -80,6 +80,7 @@ static unsigned replay_pattern(struct scene *scene, size_t pattern, unsigned eac
     free(rows);
     free(query);
     free(faults);
+    free(named);
     free(database);
     return count;
 }
@@ -88,6 +89,7 @@ static void replay_gives_the_stored_outcome(void **state)
 {
     static const struct recipe recipes[PROGRAMS] = {
         {.seed = 1, .isa = "rv32imf", .snippets = 60, .repeats = 2, .patches_code = true},
+        {.seed = 3, .isa = "rv32imfc", .snippets = 90, .repeats = 1, .window = true},
         {.seed = 2, .isa = "rv32imafdc_zicsr", .snippets = 60, .repeats = 2, .interrupts = true},
     };
     unsigned pairs = 0, replayed = 0;

@@ -58,6 +58,7 @@ models = declare_dependency(
     'cpu/replay/files.c',
     'cpu/replay/locate.c',
     'cpu/replay/lockstep.c',
+    'cpu/replay/lookahead.c',
     'cpu/replay/narrate.c',
     'cpu/replay/packets.c',
     'cpu/replay/stub.c',

@@ -75,7 +75,6 @@ struct coordinate {
     uint64_t cycle, location;
     unsigned bit;
     uint64_t class_cycle; /* the last of its class; its own if it is in none */
-    uint64_t weight;      /* of its class; 0 if it is in none, and so is masked without a run */
 };
 
 /* Something that happened in a replayed run. Texts are NULL where they do not apply. */

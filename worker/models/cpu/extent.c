@@ -48,7 +48,7 @@ static uint32_t byte_set_settle(struct byte_set *set, const struct memory_map *m
     return before;
 }
 
-static uint64_t registers_in_scope(const struct target *target)
+uint64_t extent_registers_in_scope(const struct target *target)
 {
     uint64_t registers = 0;
     for (unsigned number = 0; number < REGISTERS; number++)
@@ -116,7 +116,7 @@ struct extent *extent_create(const struct target *target, const struct pulse *pu
 {
     const struct memory_map *map = &target->board.map;
     struct extent *extent = allocate(1, sizeof *extent);
-    extent->registers = registers_in_scope(target);
+    extent->registers = extent_registers_in_scope(target);
     byte_set_init(&extent->data, map);
     byte_set_init(&extent->code, map);
     if (!observe(extent, target, pulse, error)) {

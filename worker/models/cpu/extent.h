@@ -28,6 +28,9 @@ struct extent *extent_create(const struct target *target, const struct pulse *pu
                              struct error *error);
 void extent_destroy(struct extent *extent);
 
+/* What an extent will have as its `registers`. */
+uint64_t extent_registers_in_scope(const struct target *target);
+
 /* In `results`, `pc` and `skip` there is one at a time. */
 uint32_t extent_locations(const struct extent *extent, enum space_kind space);
 

@@ -8,6 +8,7 @@
 #include "common/text.h"
 #include "worker/models/cpu/coordinate.h"
 #include "worker/models/cpu/extent.h"
+#include "worker/models/cpu/replay/lookahead.h"
 #include "worker/models/cpu/replay/trial.h"
 #include "worker/models/riscv/registers.h"
 
@@ -106,27 +107,51 @@ static uint32_t first_address(const struct memory_map *map, const struct byte_se
     return 0;
 }
 
-static bool infer_location(const struct target *target, enum space_kind space, uint64_t cycle,
+static bool need_extent(struct target *target, struct error *error)
+{
+    if (!target->extent)
+        target->extent = extent_create(target, NULL, error);
+    return target->extent;
+}
+
+static bool infer_location(struct target *target, enum space_kind space, uint64_t cycle,
                            uint64_t *location, struct error *error)
 {
-    const struct extent *extent = target->extent;
-    *location = 0;
-    if (space_victim(space) == VICTIM_BYTE)
-        *location = first_address(&target->board.map, extent_bytes(extent, space));
-    else if (space_victim(space) == VICTIM_REGISTER && extent_registers(extent, space))
-        *location = lowest_bit(extent_registers(extent, space));
+    uint32_t registers =
+        (uint32_t)(extent_registers_in_scope(target) >> space_first_register(space));
+    *location = space_victim(space) == VICTIM_REGISTER && registers ? lowest_bit(registers) : 0;
     if (space == SPACE_RESULTS) {
         /* A cycle without a result keeps a valid location, so that the cycle gets the blame. */
         unsigned destination = destination_in(target, cycle);
         if (destination && destination < X_REGISTERS)
             *location = destination;
     }
-    return extent_locations(extent, space) == 1 ||
+    if (space == SPACE_RESULTS || space == SPACE_PC || space == SPACE_SKIP)
+        return true;
+    if (!need_extent(target, error))
+        return false;
+    if (space_victim(space) == VICTIM_BYTE)
+        *location = first_address(&target->board.map, extent_bytes(target->extent, space));
+    uint32_t count = extent_locations(target->extent, space);
+    return count == 1 ||
            bad_input(error, "the space %s has %s locations; name one with --location, such as %s",
-                     space_names[space], text_count(extent_locations(extent, space)).text,
+                     space_names[space], text_count(count).text,
                      space_victim(space) == VICTIM_BYTE
                          ? "an address or a variable"
                          : register_names[*location + space_first_register(space)]);
+}
+
+static bool find_class(struct target *target, struct coordinate *coordinate, struct error *error)
+{
+    if (lookahead_find(target, coordinate))
+        return true;
+    struct finding finding;
+    if (!need_extent(target, error) ||
+        !coordinate_find(target, target->spaces[coordinate->space], coordinate->cycle,
+                         coordinate->location, coordinate->bit, NULL, &finding, error))
+        return false;
+    coordinate->class_cycle = finding.last_cycle;
+    return true;
 }
 
 bool locate(void *context, const struct fault_name *name, struct coordinate *coordinate,
@@ -141,21 +166,10 @@ bool locate(void *context, const struct fault_name *name, struct coordinate *coo
         return bad_input(error,
                          "name a cycle with --cycle: the golden run has cycles 0 to %" PRIu64,
                          target->golden.cycles - 1);
-    if (name->location &&
-        !read_location(target, space, name->location, &coordinate->location, error))
-        return false;
-    if (!target->extent)
-        target->extent = extent_create(target, NULL, error);
-    struct finding finding;
-    if (!target->extent ||
-        (!name->location &&
-         !infer_location(target, space, name->cycle, &coordinate->location, error)) ||
-        !coordinate_find(target, space, name->cycle, coordinate->location, name->bit, NULL,
-                         &finding, error))
-        return false;
     coordinate->cycle = permanent ? 0 : name->cycle;
     coordinate->bit = (unsigned)name->bit;
-    coordinate->class_cycle = finding.last_cycle;
-    coordinate->weight = finding.weight;
-    return true;
+    return (name->location
+                ? read_location(target, space, name->location, &coordinate->location, error)
+                : infer_location(target, space, name->cycle, &coordinate->location, error)) &&
+           find_class(target, coordinate, error);
 }
