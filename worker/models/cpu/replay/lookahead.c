@@ -47,8 +47,8 @@ static void find_access(struct lookahead *ahead)
     walk->machine.observer = &observer;
     while (!(ahead->accessed && ahead->in_space) && walk_look(walk)) {
         const struct instruction *instruction = &walk->entry->instruction;
-        note_bytes(ahead, (struct range){walk->machine.hart.pc, walk_fetch_size(walk)}, false,
-                   SPACE_CODE);
+        note_bytes(ahead, (struct range){walk->machine.hart.pc, walk->entry->instruction.length},
+                   false, SPACE_CODE);
         on_register(ahead, instruction->rs1, false);
         on_register(ahead, instruction->rs2, false);
         on_register(ahead, instruction->rs3, false);
