@@ -12,6 +12,7 @@ enum { PROGRAMS = 3 };
 static const struct {
     const char *name, *spaces;
     unsigned space_count;
+    bool permanent;
 } patterns[] = {
 #define LASTING "registers, fp-registers, memory, code, pc"
     {"single-bit", LASTING ", results, skip", 7},
@@ -19,8 +20,8 @@ static const struct {
     {"byte-burst", LASTING ", results", 6},
     {"random", LASTING ", results", 6},
     {"zero", LASTING ", results", 6},
-    {"stuck-at-0", LASTING, 5},
-    {"stuck-at-1", LASTING, 5},
+    {"stuck-at-0", LASTING, 5, true},
+    {"stuck-at-1", LASTING, 5, true},
 };
 
 static unsigned wanted;
@@ -85,6 +86,12 @@ static unsigned replay_pattern(struct scene *scene, size_t pattern, unsigned eac
     return count;
 }
 
+/* A stuck bit has no time axis, and so no window. */
+static bool suits(const struct recipe *recipe, size_t pattern)
+{
+    return !(recipe->window && patterns[pattern].permanent);
+}
+
 static void replay_gives_the_stored_outcome(void **state)
 {
     static const struct recipe recipes[PROGRAMS] = {
@@ -94,12 +101,15 @@ static void replay_gives_the_stored_outcome(void **state)
     };
     unsigned pairs = 0, replayed = 0;
     for (size_t pattern = 0; pattern < COUNT_OF(patterns); pattern++)
-        pairs += PROGRAMS * patterns[pattern].space_count;
+        for (size_t program = 0; program < PROGRAMS; program++)
+            if (suits(&recipes[program], pattern))
+                pairs += patterns[pattern].space_count;
     struct dice dice = {.seed = 1};
     for (size_t program = 0; program < PROGRAMS; program++) {
         write_campaign(&recipes[program]);
         for (size_t pattern = 0; pattern < COUNT_OF(patterns); pattern++)
-            replayed += replay_pattern(*state, pattern, wanted / pairs + 1, &dice);
+            if (suits(&recipes[program], pattern))
+                replayed += replay_pattern(*state, pattern, wanted / pairs + 1, &dice);
     }
     print_message("%u experiments\n", replayed);
     assert_true(replayed >= wanted);
