@@ -47,8 +47,11 @@ if examples.length() > 0
   endforeach
 endif
 
-test('reproduction', executable('test_reproduction', 'test_reproduction.c', dependencies: scene),
-  args: '1000', env: system_environment, depends: upset, suite: 'system', timeout: 300)
+test_reproduction = executable('test_reproduction', 'test_reproduction.c', dependencies: scene)
+foreach suite, experiments : {'system': '100', 'slow': '1000'}
+  test('reproduction-' + experiments, test_reproduction, args: experiments,
+    env: system_environment, depends: upset, suite: suite, timeout: 600)
+endforeach
 
 test_firmware = executable('test_firmware', 'test_firmware.c', dependencies: scene)
 test('shared-firmware', test_firmware,
