@@ -1,5 +1,7 @@
 #include "worker/models/cpu/code.h"
 
+#include <stdlib.h>
+
 _Static_assert(sizeof(struct entry) == 16, "entries are found by shifting");
 _Static_assert(OP_COUNT <= 128, "a handler has eight bits");
 
@@ -17,6 +19,8 @@ static void forget(void *watcher, uint32_t offset, uint32_t size)
         if (entry->shortcut != SHORTCUT_EMPTY)
             entry->shortcut = entry->handler = SHORTCUT_EMPTY;
     }
+    if (code->on_change)
+        code->on_change(code->watcher, offset, size);
 }
 
 void code_init(struct code *code, struct machine *machine)
@@ -33,11 +37,14 @@ void code_init(struct code *code, struct machine *machine)
             code->readable[i] = window;
         if (region->access & ACCESS_WRITE)
             code->writable[i] = window;
+        if (code->writable[i].span > code->writable[code->likely_region].span)
+            code->likely_region = (uint8_t)i;
     }
 }
 
 void code_finish(struct code *code)
 {
+    free(code->met.items);
     free_sparse(code->entries, entries_size(code->machine));
 }
 
@@ -73,6 +80,12 @@ static uint8_t shortcut_of(const struct instruction *instruction, const struct b
     }
 }
 
+static bool is_data(const struct board *board, const struct region *region, uint32_t pc)
+{
+    const struct section *section = program_section_at(&board->program, pc);
+    return region->access & ACCESS_WRITE && !(section && section->executable);
+}
+
 struct entry *code_fill(struct code *code, uint32_t pc)
 {
     const struct board *board = code->machine->board;
@@ -80,14 +93,19 @@ struct entry *code_fill(struct code *code, uint32_t pc)
         .instruction = machine_fetch(code->machine, pc),
         .shortcut = SHORTCUT_NEVER,
         .marks = (uint8_t)map_get(&board->marks, pc),
+        .region = code->likely_region,
     };
     struct entry *entry = &code->stray;
     const struct region *region =
         memory_map_region(&board->map, pc, filled.instruction.length, ACCESS_EXECUTE);
-    if (region && filled.instruction.op != OP_NONE) {
+    if (region && filled.instruction.op != OP_NONE &&
+        !(code->astray && is_data(board, region, pc))) {
         uint32_t offset = pc - region->start + region->offset;
         memory_watch(&code->machine->memory, offset, filled.instruction.length);
         entry = &code->entries[offset / 2];
+        if (!entry->instruction.length)
+            *LIST_ADD(code->met) = pc;
+        code->fills++;
         if (!filled.marks)
             filled.shortcut = shortcut_of(&filled.instruction, board, region, pc);
     }

@@ -32,6 +32,18 @@ struct code {
     struct entry *entries;
     struct entry stray; /* for an instruction that cannot have an entry */
     struct window readable[MOST_REGIONS], writable[MOST_REGIONS];
+    uint8_t likely_region; /* for a load or store that has not run yet */
+
+    /* Set while a fault leads the machine. Data that it jumps into gets no entries, because their
+     * lines would be watched, and slow to store to, for ever after. */
+    bool astray;
+
+    LIST(uint32_t) met; /* every pc that has had an entry */
+    uint64_t fills;
+
+    /* Told of changes to memory that has had entries, if it is set. */
+    void (*on_change)(void *watcher, uint32_t offset, uint32_t size);
+    void *watcher;
 };
 
 void code_init(struct code *code, struct machine *machine);
@@ -39,13 +51,19 @@ void code_finish(struct code *code);
 
 struct entry *code_fill(struct code *code, uint32_t pc);
 
-/* The entry for pc, never empty. */
-static inline struct entry *code_at(struct code *code, uint32_t pc)
+/* The entry for pc as it is, which may be empty. */
+static inline struct entry *code_known(const struct code *code, uint32_t pc)
 {
     const struct board *board = code->machine->board;
     uint32_t offset =
         pc & board->pc_alignment ? NOWHERE : memory_map_offset(&board->map, pc, 2, ACCESS_EXECUTE);
-    struct entry *entry = &code->entries[offset / 2];
+    return &code->entries[offset / 2];
+}
+
+/* The entry for pc, never empty. */
+static inline struct entry *code_at(struct code *code, uint32_t pc)
+{
+    struct entry *entry = code_known(code, pc);
     return entry->shortcut != SHORTCUT_EMPTY ? entry : code_fill(code, pc);
 }
 

@@ -8,6 +8,8 @@ struct runner {
     struct machine machine;
     struct code code;
     uint64_t cycle_limit;
+    struct native *native; /* once it has run long enough for that to pay, if the host allows */
+    uint64_t interpreted;
 
     const struct pulse *pulse;
     uint64_t work;  /* in cycles, since the last beat */
@@ -22,6 +24,9 @@ void runner_count_work(struct runner *runner, uint64_t cycles);
 
 /* Runs until the machine stops or reaches this cycle. */
 void runner_advance(struct runner *runner, uint64_t cycle);
+
+/* The same, but it may return a few cycles early, where that is quicker. */
+void runner_approach(struct runner *runner, uint64_t cycle);
 
 /* Runs until the machine stops or hangs. */
 enum ending runner_conclude(struct runner *runner);

@@ -9,6 +9,15 @@ const struct encoding encodings[OP_COUNT] = {
 #include "worker/models/riscv/instructions.def"
 };
 
+const struct access_shape access_shapes[OP_COUNT] = {
+#define LOAD(id, mnemonic, extension, match, mask, format, type) \
+    [OP_##id] = {sizeof(type), false, (type)-1 < (type)1},
+#define STORE(id, mnemonic, extension, match, mask, format, type) [OP_##id] = {sizeof(type), true},
+#define FLOAT_LOAD LOAD
+#define FLOAT_STORE STORE
+#include "worker/models/riscv/instructions.def"
+};
+
 const struct operands format_operands[FORMAT_COUNT] = {
     [FORMAT_REGISTER] = {FILE_X, FILE_X, FILE_X},
     [FORMAT_IMMEDIATE] = {FILE_X, FILE_X},

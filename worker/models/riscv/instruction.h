@@ -77,6 +77,14 @@ struct encoding {
 
 extern const struct encoding encodings[OP_COUNT];
 
+/* Of loads and stores, floating-point ones included. For other operations the size is 0. */
+struct access_shape {
+    uint8_t size;
+    bool writes, is_signed;
+};
+
+extern const struct access_shape access_shapes[OP_COUNT];
+
 /* In bytes, from the first halfword. */
 static inline unsigned instruction_length(uint32_t bits, unsigned isa)
 {

@@ -64,22 +64,24 @@ static bool is_sparse(const struct memory_map *map)
     return map->arena_size > 1 << 20;
 }
 
+static size_t size_with_marks(const struct memory_map *map)
+{
+    return (size_t)map->arena_size + (map->arena_size >> LINE_SHIFT);
+}
+
 void memory_init(struct memory *memory, const struct memory_map *map)
 {
-    *memory = (struct memory){
-        .map = map,
-        .bytes = is_sparse(map) ? allocate_sparse(map->arena_size) : allocate(map->arena_size, 1),
-        .marks = allocate(map->arena_size >> LINE_SHIFT, 1),
-    };
+    uint8_t *bytes =
+        is_sparse(map) ? allocate_sparse(size_with_marks(map)) : allocate(size_with_marks(map), 1);
+    *memory = (struct memory){.map = map, .bytes = bytes, .marks = bytes + map->arena_size};
 }
 
 void memory_finish(struct memory *memory)
 {
     if (memory->map && is_sparse(memory->map))
-        free_sparse(memory->bytes, memory->map->arena_size);
+        free_sparse(memory->bytes, size_with_marks(memory->map));
     else
         free(memory->bytes);
-    free(memory->marks);
     free(memory->journal.items);
 }
 
@@ -128,6 +130,12 @@ static bool save_line(struct memory *memory, uint32_t line)
         memory->marks[line] = (mark & MARK_WATCHED) | memory->depth;
     }
     return mark & MARK_WATCHED;
+}
+
+bool memory_open(struct memory *memory, uint32_t offset, unsigned size)
+{
+    return !save_line(memory, offset >> LINE_SHIFT) &&
+           !save_line(memory, (offset + size - 1) >> LINE_SHIFT);
 }
 
 void memory_put(struct memory *memory, uint32_t offset, unsigned size, uint64_t value)

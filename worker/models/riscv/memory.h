@@ -42,8 +42,8 @@ struct saved_line {
 
 struct memory {
     const struct memory_map *map;
-    uint8_t *bytes, *marks;
-    uint8_t depth; /* of memory_push() */
+    uint8_t *bytes, *marks; /* in one allocation */
+    uint8_t depth;          /* of memory_push() */
     LIST(struct saved_line) journal;
     size_t journal_starts[MARK_DEPTH];
 
@@ -95,6 +95,9 @@ static inline bool memory_is_open(const struct memory *memory, uint32_t offset, 
     return memory->marks[offset >> LINE_SHIFT] == memory->depth &&
            offset % LINE_SIZE <= LINE_SIZE - size;
 }
+
+/* Saves what must be saved. Returns whether the bytes can now be written in place. */
+bool memory_open(struct memory *memory, uint32_t offset, unsigned size);
 
 /* Writes up to 8 bytes of one region, whatever its rights. */
 void memory_put(struct memory *memory, uint32_t offset, unsigned size, uint64_t value);

@@ -10,10 +10,11 @@ static size_t cell_numbers_size(const struct runner *runner)
     return runner->machine.board->map.arena_size / 4 * sizeof(uint32_t);
 }
 
-struct convoy *convoy_create(struct runner *runner)
+struct convoy *convoy_create(struct runner *runner, struct solo *solo)
 {
     struct convoy *convoy = allocate_sparse(sizeof *convoy);
     convoy->runner = runner;
+    convoy->solo = solo;
     convoy->cell_numbers = allocate_sparse(cell_numbers_size(runner));
     *LIST_ADD(convoy->cells) = (struct cell){0};
     return convoy;

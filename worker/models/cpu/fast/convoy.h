@@ -4,8 +4,8 @@
 #ifndef UPSET_WORKER_MODELS_CPU_FAST_CONVOY_H
 #define UPSET_WORKER_MODELS_CPU_FAST_CONVOY_H
 
+#include "worker/models/cpu/fast/solo.h"
 #include "worker/models/cpu/fault.h"
-#include "worker/models/cpu/runner.h"
 
 enum { LANES = 32, GROUPS = 64, CONVOY_SIZE = LANES * GROUPS };
 
@@ -43,6 +43,7 @@ struct convoy {
     uint64_t corrupt[X_REGISTERS]; /* the groups whose vector counts */
 
     struct runner *runner; /* the leader */
+    struct solo *solo;     /* for lanes that leave */
     struct party running;
     unsigned size; /* lanes given out */
     const struct experiment *experiments[CONVOY_SIZE];
@@ -70,8 +71,8 @@ static inline void party_add(struct party *party, unsigned group, uint32_t lanes
     party->groups |= (uint64_t)1 << group;
 }
 
-/* An empty convoy. The runner outlives it. */
-struct convoy *convoy_create(struct runner *runner);
+/* An empty convoy. The others outlive it. */
+struct convoy *convoy_create(struct runner *runner, struct solo *solo);
 void convoy_destroy(struct convoy *convoy);
 
 /* Makes it empty again, once no lane is running. */

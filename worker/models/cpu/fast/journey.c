@@ -2,6 +2,7 @@
 
 #include "worker/models/cpu/fast/lanes.h"
 #include "worker/models/cpu/fast/rehearsal.h"
+#include "worker/models/techniques.h"
 
 enum {
     LEG = 1024,        /* cycles between looks at whether going on together pays */
@@ -12,10 +13,9 @@ enum {
 static lanes_function *widest_lanes(void)
 {
 #ifdef __x86_64__
-    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") &&
-        __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq"))
+    if (widest_vectors() == VECTORS_AVX512)
         return lanes_avx512;
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2"))
+    if (widest_vectors() == VECTORS_AVX2)
         return lanes_avx2;
 #endif
     return lanes_portable;
@@ -36,18 +36,26 @@ static void become(const struct convoy *convoy, unsigned group, unsigned lane)
     }
 }
 
+static unsigned party_size(const struct party *party)
+{
+    unsigned size = 0;
+    for (uint64_t groups = party->groups; groups; groups &= groups - 1)
+        size += count_bits(party->lanes[lowest_bit(groups)]);
+    return size;
+}
+
 /* Runs each of these lanes to its end, alone. */
 static void let_go(struct convoy *convoy, const struct party *party)
 {
+    if (party->groups)
+        solo_gather(convoy->solo, party_size(party));
     for (uint64_t groups = party->groups; groups; groups &= groups - 1) {
         unsigned group = lowest_bit(groups);
         for (uint32_t lanes = party->lanes[group]; lanes; lanes &= lanes - 1) {
-            struct hart snapshot;
-            runner_save(convoy->runner, &snapshot);
+            solo_begin(convoy->solo);
             become(convoy, group, lowest_bit(lanes));
             experiment_settle(convoy->experiments[group * LANES + lowest_bit(lanes)],
-                              runner_conclude(convoy->runner));
-            runner_restore(convoy->runner, &snapshot);
+                              solo_conclude(convoy->solo));
         }
         convoy_remove(convoy, group, party->lanes[group]);
     }
@@ -61,17 +69,8 @@ static void settle_all(struct convoy *convoy, enum ending ending)
     }
 }
 
-static unsigned party_size(const struct party *party)
+static void travel(struct convoy *convoy, lanes_function *run_lanes, uint64_t until)
 {
-    unsigned size = 0;
-    for (uint64_t groups = party->groups; groups; groups &= groups - 1)
-        size += count_bits(party->lanes[lowest_bit(groups)]);
-    return size;
-}
-
-static void travel(struct convoy *convoy, uint64_t until)
-{
-    lanes_function *run_lanes = widest_lanes();
     const struct hart *hart = &convoy->runner->machine.hart;
     while (hart->cycle < until && hart->stop == RUNNING && convoy->running.groups) {
         struct party leaving;
@@ -93,6 +92,7 @@ void journey_run(struct convoy *convoy, const struct experiment *experiments, si
 {
     struct runner *runner = convoy->runner;
     const struct hart *hart = &runner->machine.hart;
+    lanes_function *run_lanes = widest_lanes();
     struct hart snapshot;
     runner_save(runner, &snapshot);
     for (size_t next = 0; hart->stop == RUNNING && !runner->abandoned;) {
@@ -101,7 +101,7 @@ void journey_run(struct convoy *convoy, const struct experiment *experiments, si
         uint64_t start = hart->cycle,
                  until = next < count ? experiments[next].fault.cycle : UINT64_MAX;
         if (convoy_is_corrupt(convoy)) {
-            travel(convoy, until < start + LEG ? until : start + LEG);
+            travel(convoy, run_lanes, until < start + LEG ? until : start + LEG);
             runner_count_work(runner, (hart->cycle - start) * WORK_A_CYCLE);
             bool few = hart->cycle == start + LEG && party_size(&convoy->running) < FEWEST_LANES;
             if (hart->stop == RUNNING && (few || convoy_is_full(convoy))) {

@@ -5,12 +5,14 @@
 #include "worker/models/cpu/fast/convoy.h"
 #include "worker/models/cpu/fast/journey.h"
 #include "worker/models/cpu/fast/stuck.h"
+#include "worker/models/techniques.h"
 
 struct sweep {
     const struct target *target;
     struct runner runner; /* on the golden path between convoys */
     struct hart reset;
-    struct convoy *convoy;
+    struct solo *solo;
+    struct convoy *convoy; /* or NULL */
     struct experiment experiments[CONVOY_SIZE];
 };
 
@@ -21,7 +23,9 @@ struct sweep *sweep_create(const struct target *target)
     runner_init(&sweep->runner, &target->board, target->cycle_limit);
     sweep->runner.machine.golden = &target->golden;
     runner_save(&sweep->runner, &sweep->reset);
-    sweep->convoy = convoy_create(&sweep->runner);
+    sweep->solo = solo_create(&sweep->runner);
+    if (technique_is_on(TECHNIQUE_LANES))
+        sweep->convoy = convoy_create(&sweep->runner, sweep->solo);
     return sweep;
 }
 
@@ -30,6 +34,7 @@ void sweep_destroy(struct sweep *sweep)
     if (!sweep)
         return;
     convoy_destroy(sweep->convoy);
+    solo_destroy(sweep->solo);
     runner_finish(&sweep->runner);
     free(sweep);
 }
@@ -44,13 +49,16 @@ static void move_to(struct sweep *sweep, uint64_t cycle)
     runner_advance(&sweep->runner, cycle);
 }
 
-static void run_alone(struct runner *runner, const struct experiment *experiment)
+/* Their faults all strike in the cycle that the sweep is at. */
+static void run_alone(struct sweep *sweep, const struct experiment *experiments, size_t count)
 {
-    struct hart snapshot;
-    runner_save(runner, &snapshot);
-    fault_step(&experiment->fault, &runner->machine, runner->cycle_limit);
-    experiment_settle(experiment, runner_conclude(runner));
-    runner_restore(runner, &snapshot);
+    solo_gather(sweep->solo, count);
+    solo_scout(sweep->solo);
+    for (size_t i = 0; i < count; i++) {
+        solo_begin(sweep->solo);
+        fault_step(&experiments[i].fault, &sweep->runner.machine, sweep->runner.cycle_limit);
+        experiment_settle(&experiments[i], solo_conclude(sweep->solo));
+    }
 }
 
 /* Convoys keep x registers and memory. A fault in code would leave one at its first step. */
@@ -63,14 +71,16 @@ static bool goes_in_convoys(enum space_kind space)
 static void run_experiments(struct sweep *sweep, enum space_kind space, size_t count)
 {
     const struct experiment *experiments = sweep->experiments;
-    if (goes_in_convoys(space)) {
+    if (sweep->convoy && goes_in_convoys(space)) {
         move_to(sweep, experiments[0].fault.cycle);
         journey_run(sweep->convoy, experiments, count);
         return;
     }
-    for (size_t i = 0; i < count; i++) {
-        move_to(sweep, experiments[i].fault.cycle);
-        run_alone(&sweep->runner, &experiments[i]);
+    for (size_t first = 0, end = 0; first < count; first = end) {
+        while (end < count && experiments[end].fault.cycle == experiments[first].fault.cycle)
+            end++;
+        move_to(sweep, experiments[first].fault.cycle);
+        run_alone(sweep, &experiments[first], end - first);
     }
 }
 
