@@ -6,12 +6,13 @@ if host_machine.cpu_family() == 'x86_64'
     'avx512': ['-mavx512f', '-mavx512vl', '-mavx512bw', '-mavx512dq', '-mbmi2'],
   }
 endif
+instrumented = get_option('fuzz') or get_option('b_sanitize') != 'none'
 lanes = []
 foreach width, flags : vector_widths
   lanes += static_library(
     'lanes-' + width,
     'cpu/fast/lanes.c',
-    c_args: flags,
+    c_args: [flags, instrumented ? '-DUPSET_INSTRUMENTED' : []],
     override_options: get_option('optimization') == '2' ? ['optimization=3'] : [],
     dependencies: common,
   )

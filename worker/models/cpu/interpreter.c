@@ -18,11 +18,7 @@
 #define THIS entry->instruction
 #define PC ((uint32_t)(entry - entries) * 2 + to_address)
 #define TARGET (entry + ((int32_t)THIS.immediate >> 1))
-#define PUT(offset, type, value) \
-    if (memory_is_open(&machine->memory, offset, sizeof(type))) \
-        store_le(bytes + offset, sizeof(type), value); \
-    else \
-        memory_put(&machine->memory, offset, sizeof(type), value);
+#define PUT(offset, type, value) memory_store(&machine->memory, offset, sizeof(type), value);
 
 /* Out of line, so that the handlers of integer instructions keep their host registers. */
 #define FLOAT(id, ...) \

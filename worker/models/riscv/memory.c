@@ -142,8 +142,9 @@ void memory_put(struct memory *memory, uint32_t offset, unsigned size, uint64_t 
 {
     bool watched = save_line(memory, offset >> LINE_SHIFT);
     watched |= save_line(memory, (offset + size - 1) >> LINE_SHIFT);
-    for (unsigned i = 0; i < size; i++)
-        memory->bytes[offset + i] = (uint8_t)(value >> 8 * i);
+    uint64_t mask = UINT64_MAX >> (64 - 8 * size); /* an unused line follows every region */
+    store_le(memory->bytes + offset, 8,
+             (load_le(memory->bytes + offset, 8) & ~mask) | (value & mask));
     if (watched && memory->on_change)
         memory->on_change(memory->watcher, offset, size);
 }

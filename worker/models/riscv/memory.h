@@ -102,6 +102,16 @@ bool memory_open(struct memory *memory, uint32_t offset, unsigned size);
 /* Writes up to 8 bytes of one region, whatever its rights. */
 void memory_put(struct memory *memory, uint32_t offset, unsigned size, uint64_t value);
 
+/* The same, and quicker where the line is open. */
+static inline void memory_store(struct memory *memory, uint32_t offset, unsigned size,
+                                uint64_t value)
+{
+    if (memory_is_open(memory, offset, size))
+        store_le(memory->bytes + offset, size, value);
+    else
+        memory_put(memory, offset, size, value);
+}
+
 void memory_watch(struct memory *memory, uint32_t offset, uint32_t size);
 
 /* memory_pop() undoes all writes since the matching memory_push(). */

@@ -28,6 +28,7 @@ void convoy_destroy(struct convoy *convoy)
         free_sparse(convoy->slabs.items[i].vectors, SLAB_VECTORS * sizeof(struct vector));
     for (unsigned group = 0; group < GROUPS; group++)
         free(convoy->cells_of[group].items);
+    free(convoy->differences.items);
     free(convoy->slabs.items);
     free(convoy->cells.items);
     free_sparse(convoy->cell_numbers, cell_numbers_size(convoy->runner));
@@ -46,17 +47,11 @@ void convoy_clear(struct convoy *convoy)
     convoy->cells_in_code = false;
 }
 
-static void fill(struct vector *vector, uint32_t value)
-{
-    for (unsigned lane = 0; lane < LANES; lane++)
-        vector->lanes[lane] = value;
-}
-
 struct vector *convoy_open_register(struct convoy *convoy, unsigned number, unsigned group)
 {
     struct vector *vector = &convoy->registers[number][group];
     if (!(convoy->corrupt[number] >> group & 1))
-        fill(vector, convoy->runner->machine.hart.x[number]);
+        vector_fill(vector, convoy->runner->machine.hart.x[number]);
     convoy->corrupt[number] |= (uint64_t)1 << group;
     return vector;
 }
@@ -89,7 +84,7 @@ struct vector *convoy_open_cell(struct convoy *convoy, uint32_t offset, unsigned
         *LIST_ADD(convoy->cells_of[group]) = convoy->cell_numbers[offset / 4];
     }
     if (!(cell->corrupt >> group & 1))
-        fill(cell->vectors[group], convoy_leader_word(convoy, offset));
+        vector_fill(cell->vectors[group], convoy_leader_word(convoy, offset));
     convoy->corrupt_cells += !cell->corrupt;
     cell->corrupt |= (uint64_t)1 << group;
     return cell->vectors[group];

@@ -5,19 +5,15 @@
 #define UPSET_WORKER_MODELS_CPU_FAST_CONVOY_H
 
 #include "worker/models/cpu/fast/solo.h"
+#include "worker/models/cpu/fast/vector.h"
 #include "worker/models/cpu/fault.h"
 
-enum { LANES = 32, GROUPS = 64, CONVOY_SIZE = LANES * GROUPS };
+enum { GROUPS = 64, CONVOY_SIZE = LANES * GROUPS };
 
 struct experiment {
     struct fault fault;
     struct endings *endings;
     unsigned bit;
-};
-
-/* Lanes that are no longer running hold rubbish. */
-struct vector {
-    _Alignas(64) uint32_t lanes[LANES];
 };
 
 /* Vectors are allocated many at a time, and never move. */
@@ -32,6 +28,13 @@ struct cell {
     struct vector *vectors[GROUPS];
 };
 
+/* A register or a word of memory in which some lanes of a group are unlike the leader. */
+struct difference {
+    const struct vector *vector;
+    uint32_t lanes;
+    uint32_t place; /* a register's number, or else an offset, which is always larger */
+};
+
 /* Some lanes of a convoy. */
 struct party {
     uint64_t groups;
@@ -39,7 +42,8 @@ struct party {
 };
 
 struct convoy {
-    struct vector registers[X_REGISTERS][GROUPS];
+    /* A spare vector each, or all registers of a group would compete for one set of the cache. */
+    struct vector registers[X_REGISTERS][GROUPS + 1];
     uint64_t corrupt[X_REGISTERS]; /* the groups whose vector counts */
 
     struct runner *runner; /* the leader */
@@ -54,6 +58,7 @@ struct convoy {
     size_t corrupt_cells;
     bool cells_in_code; /* some lie in executable memory */
 
+    LIST(struct difference) differences; /* of the group whose lanes are leaving */
     LIST(struct slab) slabs;
     size_t vectors_used;
 };

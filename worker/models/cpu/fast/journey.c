@@ -21,18 +21,39 @@ static lanes_function *widest_lanes(void)
     return lanes_portable;
 }
 
-/* Gives the leader the state of one lane. */
-static void become(const struct convoy *convoy, unsigned group, unsigned lane)
+static void note_difference(struct convoy *convoy, const struct vector *vector, uint32_t leader,
+                            uint32_t place, uint32_t lanes)
 {
-    struct machine *machine = &convoy->runner->machine;
+    lanes &= vector_unlike(vector, leader);
+    if (lanes)
+        *LIST_ADD(convoy->differences) = (struct difference){vector, lanes, place};
+}
+
+static void find_differences(struct convoy *convoy, unsigned group, uint32_t lanes)
+{
+    convoy->differences.count = 0;
     for (unsigned number = 1; number < X_REGISTERS; number++)
         if (convoy->corrupt[number] >> group & 1)
-            machine->hart.x[number] = convoy->registers[number][group].lanes[lane];
+            note_difference(convoy, &convoy->registers[number][group],
+                            convoy->runner->machine.hart.x[number], number, lanes);
     for (size_t i = 0; i < convoy->cells_of[group].count; i++) {
         const struct cell *cell = &convoy->cells.items[convoy->cells_of[group].items[i]];
-        if (cell->corrupt >> group & 1 &&
-            cell->vectors[group]->lanes[lane] != convoy_leader_word(convoy, cell->offset))
-            memory_put(&machine->memory, cell->offset, 4, cell->vectors[group]->lanes[lane]);
+        if (cell->corrupt >> group & 1)
+            note_difference(convoy, cell->vectors[group], convoy_leader_word(convoy, cell->offset),
+                            cell->offset, lanes);
+    }
+}
+
+/* Gives the leader the state of one lane of the group whose differences were found. */
+static void become(const struct convoy *convoy, unsigned lane)
+{
+    struct machine *machine = &convoy->runner->machine;
+    for (size_t i = 0; i < convoy->differences.count; i++) {
+        const struct difference *difference = &convoy->differences.items[i];
+        if (difference->place < X_REGISTERS)
+            machine->hart.x[difference->place] = difference->vector->lanes[lane];
+        else if (difference->lanes >> lane & 1)
+            memory_store(&machine->memory, difference->place, 4, difference->vector->lanes[lane]);
     }
 }
 
@@ -51,9 +72,10 @@ static void let_go(struct convoy *convoy, const struct party *party)
         solo_gather(convoy->solo, party_size(party));
     for (uint64_t groups = party->groups; groups; groups &= groups - 1) {
         unsigned group = lowest_bit(groups);
+        find_differences(convoy, group, party->lanes[group]);
         for (uint32_t lanes = party->lanes[group]; lanes; lanes &= lanes - 1) {
             solo_begin(convoy->solo);
-            become(convoy, group, lowest_bit(lanes));
+            become(convoy, lowest_bit(lanes));
             experiment_settle(convoy->experiments[group * LANES + lowest_bit(lanes)],
                               solo_conclude(convoy->solo));
         }

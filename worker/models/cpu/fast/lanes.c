@@ -3,60 +3,24 @@
 #include "worker/models/cpu/fpu.h"
 #include "worker/models/cpu/trap.h"
 
-#if defined __AVX2__
-#include <immintrin.h>
-#endif
-
+/* Unoptimised or instrumented, all of it in one function would take minutes to compile. */
+#if defined __OPTIMIZE__ && !defined UPSET_INSTRUMENTED
 #define INLINE static inline __attribute__((always_inline))
+#else
+#define INLINE static __attribute__((noinline))
+#endif
 #define FOR_EACH_BIT(index, set)                                   \
     for (uint64_t left_##index = (set), index;                     \
          left_##index && (index = lowest_bit(left_##index), true); \
          left_##index &= left_##index - 1)
 
-/* The compiler vectorises the loops over lanes. Only turning a vector into a mask needs help. */
 #if defined __AVX512F__
 #define THIS_VARIANT lanes_avx512
-INLINE uint32_t unlike(const struct vector *vector, uint32_t value)
-{
-    __m512i wanted = _mm512_set1_epi32((int)value);
-    return _mm512_cmpneq_epi32_mask(_mm512_load_si512(vector->lanes), wanted) |
-           (uint32_t)_mm512_cmpneq_epi32_mask(_mm512_load_si512(vector->lanes + 16), wanted) << 16;
-}
 #elif defined __AVX2__
 #define THIS_VARIANT lanes_avx2
-INLINE uint32_t unlike(const struct vector *vector, uint32_t value)
-{
-    uint32_t equal = 0;
-    for (unsigned lane = 0; lane < LANES; lane += 8) {
-        __m256i part =
-            _mm256_cmpeq_epi32(_mm256_load_si256((const __m256i *)(vector->lanes + lane)),
-                               _mm256_set1_epi32((int)value));
-        equal |= (uint32_t)_mm256_movemask_ps(_mm256_castsi256_ps(part)) << lane;
-    }
-    return ~equal;
-}
 #else
 #define THIS_VARIANT lanes_portable
-INLINE uint32_t unlike(const struct vector *vector, uint32_t value)
-{
-    static const struct vector bit_of = {{
-        1U << 0,  1U << 1,  1U << 2,  1U << 3,  1U << 4,  1U << 5,  1U << 6,  1U << 7,
-        1U << 8,  1U << 9,  1U << 10, 1U << 11, 1U << 12, 1U << 13, 1U << 14, 1U << 15,
-        1U << 16, 1U << 17, 1U << 18, 1U << 19, 1U << 20, 1U << 21, 1U << 22, 1U << 23,
-        1U << 24, 1U << 25, 1U << 26, 1U << 27, 1U << 28, 1U << 29, 1U << 30, 1U << 31,
-    }};
-    uint32_t mask = 0;
-    for (unsigned lane = 0; lane < LANES; lane++)
-        mask |= bit_of.lanes[lane] & -(uint32_t)(vector->lanes[lane] != value);
-    return mask;
-}
 #endif
-
-INLINE void fill(struct vector *vector, uint32_t value)
-{
-    for (unsigned lane = 0; lane < LANES; lane++)
-        vector->lanes[lane] = value;
-}
 
 /* A register as a group sees it. `common` has the leader's value in every lane. */
 INLINE const struct vector *operand(const struct convoy *convoy, unsigned number, uint64_t group,
@@ -69,33 +33,47 @@ INLINE const struct vector *operand(const struct convoy *convoy, unsigned number
 INLINE uint64_t still_corrupt(const struct convoy *convoy, uint64_t group,
                               const struct vector *vector, uint32_t leader)
 {
-    return (uint64_t)((unlike(vector, leader) & convoy->running.lanes[group]) != 0) << group;
+    return (uint64_t)((vector_unlike(vector, leader) & convoy->running.lanes[group]) != 0) << group;
+}
+
+/* For groups that have vectors for the same operands. Returns those whose results are corrupt. */
+INLINE uint64_t compute_groups(struct convoy *convoy, const struct instruction *instruction,
+                               uint64_t groups, const struct vector *as, uint32_t a,
+                               const struct vector *bs, uint32_t b,
+                               uint32_t meaning(uint32_t, uint32_t))
+{
+    struct vector *destination = convoy->registers[instruction->rd];
+    uint32_t result = meaning(a, b);
+    uint64_t corrupt = groups;
+    FOR_EACH_BIT(group, groups)
+    {
+        struct vector results;
+        for (unsigned lane = 0; lane < LANES; lane++)
+            results.lanes[lane] =
+                meaning(as ? as[group].lanes[lane] : a, bs ? bs[group].lanes[lane] : b);
+        if (__builtin_expect(!(vector_unlike(&results, result) & convoy->running.lanes[group]),
+                             false))
+            corrupt &= ~((uint64_t)1 << group);
+        destination[group] = results;
+    }
+    return corrupt;
 }
 
 INLINE void compute(struct convoy *convoy, uint32_t *x, const struct instruction *instruction,
                     enum format format, uint32_t meaning(uint32_t, uint32_t))
 {
-    uint32_t a = x[instruction->rs1], b = second_operand(instruction, format, x),
-             result = meaning(a, b);
-    uint64_t groups = convoy->corrupt[instruction->rs1] | convoy->corrupt[instruction->rs2],
-             corrupt = 0;
-    if (groups) {
-        struct vector common_a, common_b, results;
-        fill(&common_a, a);
-        fill(&common_b, b);
-        FOR_EACH_BIT(group, groups)
-        {
-            const struct vector *as = operand(convoy, instruction->rs1, group, &common_a);
-            const struct vector *bs = operand(convoy, instruction->rs2, group, &common_b);
-            for (unsigned lane = 0; lane < LANES; lane++)
-                results.lanes[lane] =
-                    meaning(as->lanes[lane], format == FORMAT_REGISTER ? bs->lanes[lane] : b);
-            corrupt |= still_corrupt(convoy, group, &results, result);
-            convoy->registers[instruction->rd][group] = results;
-        }
+    uint32_t a = x[instruction->rs1], b = second_operand(instruction, format, x);
+    uint64_t in_a = convoy->corrupt[instruction->rs1],
+             in_b = format == FORMAT_REGISTER ? convoy->corrupt[instruction->rs2] : 0, corrupt = 0;
+    if (in_a | in_b) {
+        const struct vector *as = convoy->registers[instruction->rs1],
+                            *bs = convoy->registers[instruction->rs2];
+        corrupt = compute_groups(convoy, instruction, in_a & in_b, as, a, bs, b, meaning) |
+                  compute_groups(convoy, instruction, in_a & ~in_b, as, a, NULL, b, meaning) |
+                  compute_groups(convoy, instruction, in_b & ~in_a, NULL, a, bs, b, meaning);
     }
     convoy->corrupt[instruction->rd] = corrupt;
-    x[instruction->rd] = result;
+    x[instruction->rd] = meaning(a, b);
 }
 
 /* Returns whether the leader takes the branch. */
@@ -106,8 +84,8 @@ INLINE bool branch(struct convoy *convoy, const uint32_t *x, const struct instru
     uint64_t groups = convoy->corrupt[instruction->rs1] | convoy->corrupt[instruction->rs2];
     if (groups) {
         struct vector common_a, common_b, decisions;
-        fill(&common_a, x[instruction->rs1]);
-        fill(&common_b, x[instruction->rs2]);
+        vector_fill(&common_a, x[instruction->rs1]);
+        vector_fill(&common_b, x[instruction->rs2]);
         FOR_EACH_BIT(group, groups)
         {
             const struct vector *as = operand(convoy, instruction->rs1, group, &common_a);
@@ -115,7 +93,7 @@ INLINE bool branch(struct convoy *convoy, const uint32_t *x, const struct instru
             for (unsigned lane = 0; lane < LANES; lane++)
                 decisions.lanes[lane] = meaning(as->lanes[lane], bs->lanes[lane]);
             party_add(leaving, (unsigned)group,
-                      unlike(&decisions, taken) & convoy->running.lanes[group]);
+                      vector_unlike(&decisions, taken) & convoy->running.lanes[group]);
         }
     }
     return taken;
@@ -126,7 +104,8 @@ INLINE uint32_t astray(const struct convoy *convoy, unsigned number, uint64_t gr
 {
     if (!(convoy->corrupt[number] >> group & 1))
         return 0;
-    return unlike(&convoy->registers[number][group], convoy->runner->machine.hart.x[number]) &
+    return vector_unlike(&convoy->registers[number][group],
+                         convoy->runner->machine.hart.x[number]) &
            convoy->running.lanes[group];
 }
 
@@ -205,7 +184,7 @@ INLINE bool load(struct convoy *convoy, uint32_t *x, struct entry *entry, unsign
                 results.lanes[lane] =
                     extend(cell->vectors[group]->lanes[lane] >> shift, size, is_signed);
         else
-            fill(&results, result);
+            vector_fill(&results, result);
         FOR_EACH_BIT(lane, astray(convoy, instruction->rs1, group))
         {
             uint32_t own = lane_offset(convoy, instruction, group, lane, size, ACCESS_READ);
@@ -231,8 +210,8 @@ static void store_with_leader(struct convoy *convoy, const struct instruction *i
     uint32_t old = convoy_leader_word(convoy, offset),
              new = (old & ~mask) | (value << shift & mask);
     struct vector common_value, common_old, words;
-    fill(&common_value, value);
-    fill(&common_old, old);
+    vector_fill(&common_value, value);
+    vector_fill(&common_old, old);
     FOR_EACH_BIT(group, groups)
     {
         struct cell *cell = convoy_cell(convoy, offset);
@@ -277,11 +256,7 @@ INLINE bool store(struct convoy *convoy, const uint32_t *x, struct entry *entry,
                       convoy->corrupt[instruction->rs2];
     if (groups)
         store_with_leader(convoy, instruction, offset, size, groups);
-    struct memory *memory = &convoy->runner->machine.memory;
-    if (memory_is_open(memory, offset, size))
-        store_le(memory->bytes + offset, size, x[instruction->rs2]);
-    else
-        memory_put(memory, offset, size, x[instruction->rs2]);
+    memory_store(&convoy->runner->machine.memory, offset, size, x[instruction->rs2]);
     if (convoy->corrupt[instruction->rs1])
         store_astray(convoy, instruction, size);
     return true;

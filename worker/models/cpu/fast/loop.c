@@ -20,7 +20,9 @@ struct ghost {
 struct proof {
     struct code *code;
     bool trusts_memory; /* it takes constant addresses to hold what they hold now */
-    bool has_stored;
+    bool has_stored, lacked_value;
+    uint64_t steps;
+    struct window text;   /* the region of the last instruction */
     uint32_t lowest_turn; /* the lowest target of a backward branch that was taken */
 
     /* The first thing that can differ from the round that was followed. */
@@ -94,8 +96,8 @@ static uint64_t rounds_to_turn(enum op op, struct value a, struct value b)
     return first < rounds[2] ? first : rounds[2];
 }
 
-static void compute(struct ghost *ghost, const struct instruction *it, enum format format,
-                    uint32_t meaning(uint32_t, uint32_t))
+static inline void compute(struct ghost *ghost, const struct instruction *it, enum format format,
+                           uint32_t meaning(uint32_t, uint32_t))
 {
     struct value a = ghost->x[it->rs1],
                  b = format == FORMAT_REGISTER ? ghost->x[it->rs2] : (struct value){it->immediate};
@@ -124,17 +126,20 @@ static bool access(struct proof *proof, struct ghost *ghost, const struct instru
     unsigned rights = shape.writes ? ACCESS_WRITE : ACCESS_READ;
     uint32_t address = ghost->x[it->rs1].base + it->immediate, stride = ghost->x[it->rs1].stride;
     const struct region *region = memory_map_region(&board->map, address, shape.size, rights);
-    if (!knows(ghost, it->rs1) || !region || board_device_at(board, address) != DEVICE_COUNT)
+    if (!knows(ghost, it->rs1) || !region)
         return false;
 
     uint64_t rounds = rounds_within(address - region->start, (int32_t)stride,
                                     (int64_t)region->size - shape.size + 1);
     uint32_t beyond = address + (uint32_t)rounds * stride;
     enum ending cause = shape.writes ? CRASH_BAD_STORE : CRASH_BAD_LOAD;
-    bool crashes = board_device_at(board, beyond) == DEVICE_COUNT &&
-                   !memory_map_allows(&board->map, beyond, shape.size, rights) &&
-                   !trap_is_handled(machine, cause);
-    foresee(proof, ghost, rounds, crashes ? cause : ENDING_MASKED);
+    if (rounds < proof->round)
+        foresee(proof, ghost, rounds,
+                board_device_at(board, beyond) == DEVICE_COUNT &&
+                        !memory_map_allows(&board->map, beyond, shape.size, rights) &&
+                        !trap_is_handled(machine, cause)
+                    ? cause
+                    : ENDING_MASKED);
     if (shape.writes) {
         uint32_t last = beyond - stride;
         widen(&proof->lowest_store, &proof->highest_store, last < address ? last : address,
@@ -149,22 +154,38 @@ static bool access(struct proof *proof, struct ghost *ghost, const struct instru
     return true;
 }
 
-static bool branch(struct proof *proof, const struct ghost *ghost, const struct instruction *it,
-                   bool meaning(uint32_t, uint32_t), uint32_t *next)
+static inline bool branch(struct proof *proof, const struct ghost *ghost,
+                          const struct instruction *it, bool meaning(uint32_t, uint32_t),
+                          uint32_t *next)
 {
     struct value a = ghost->x[it->rs1], b = ghost->x[it->rs2];
-    if (!knows(ghost, it->rs1) || !knows(ghost, it->rs2))
+    if (!knows(ghost, it->rs1) || !knows(ghost, it->rs2)) {
+        proof->lacked_value = true;
         return false;
+    }
     foresee(proof, ghost, rounds_to_turn(it->op, a, b), ENDING_MASKED);
     if (meaning(a.base, b.base))
         *next = ghost->pc + it->immediate;
     return true;
 }
 
+static const struct entry *entry_at(struct proof *proof, uint32_t pc)
+{
+    const struct board *board = proof->code->machine->board;
+    if (pc - proof->text.start >= proof->text.span) {
+        const struct region *region = memory_map_region(&board->map, pc, 1, ACCESS_EXECUTE);
+        if (!region)
+            return &proof->code->entries[NOWHERE];
+        proof->text = (struct window){region->start, region->size, region->offset - region->start};
+    }
+    return &proof->code
+                ->entries[pc & board->pc_alignment ? NOWHERE : (pc + proof->text.to_offset) / 2];
+}
+
 /* False if the instruction depends on what is not known, or is not a plain one. */
 static bool step(struct proof *proof, struct ghost *ghost)
 {
-    const struct entry *entry = code_known(proof->code, ghost->pc);
+    const struct entry *entry = entry_at(proof, ghost->pc);
     const struct instruction *it = &entry->instruction;
     uint32_t next = ghost->pc + it->length;
     bool ok = true;
@@ -199,6 +220,7 @@ static bool step(struct proof *proof, struct ghost *ghost)
         proof->lowest_turn = next;
     ghost->pc = next;
     ghost->cycle++;
+    proof->steps++;
     return ok;
 }
 
@@ -240,7 +262,6 @@ static bool prove(struct proof *proof, const struct ghost *start, uint64_t cycle
     if (!period ||
         (proof->lowest_store <= proof->highest_code && proof->highest_store >= proof->lowest_code))
         return false;
-    /* The instruction at the limit is fetched, so it too must be part of the loop. */
     uint64_t event = proof->round == NEVER ? NEVER : proof->cycle + proof->round * period;
     *ending = event >= cycle_limit ? ENDING_HANG : proof->crash;
     return *ending != ENDING_MASKED;
@@ -255,6 +276,8 @@ static bool attempt(struct proof *proof, uint64_t cycle_limit, unsigned effort, 
         now.x[i].base = hart->x[i];
     if (prove(proof, &now, cycle_limit, effort, ending))
         return true;
+    if (proof->lacked_value)
+        return false;
     uint32_t inner = proof->lowest_turn;
     struct ghost ahead = now;
     follow(proof, &ahead, UINT32_MAX, effort);
@@ -262,15 +285,18 @@ static bool attempt(struct proof *proof, uint64_t cycle_limit, unsigned effort, 
            prove(proof, &now, cycle_limit, effort, ending);
 }
 
-bool loop_foretell(struct code *code, uint64_t cycle_limit, unsigned effort, enum ending *ending)
+bool loop_foretell(struct code *code, uint64_t cycle_limit, unsigned effort, enum ending *ending,
+                   uint64_t *steps)
 {
-    const struct hart *hart = &code->machine->hart;
-    if (hart->next_event < cycle_limit || cycle_limit - hart->cycle <= 2 * (uint64_t)effort)
+    if (code->machine->hart.next_event < cycle_limit)
         return false;
-    const struct proof blank = {code, .lowest_turn = UINT32_MAX, .lowest_code = UINT32_MAX,
-                                .lowest_store = UINT32_MAX};
-    struct proof trusting = blank, wary = blank;
+    struct proof wary = {code, .lowest_turn = UINT32_MAX, .lowest_code = UINT32_MAX,
+                         .lowest_store = UINT32_MAX},
+                 trusting = wary;
     trusting.trusts_memory = true;
-    return attempt(&trusting, cycle_limit, effort, ending) ||
-           (trusting.has_stored && attempt(&wary, cycle_limit, effort, ending));
+    bool found =
+        attempt(&wary, cycle_limit, effort, ending) ||
+        (wary.lacked_value && !wary.has_stored && attempt(&trusting, cycle_limit, effort, ending));
+    *steps += wary.steps + trusting.steps;
+    return found;
 }

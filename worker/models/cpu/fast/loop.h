@@ -10,7 +10,8 @@
 #include "worker/models/cpu/code.h"
 
 /* Looks at most `effort` instructions ahead, and changes nothing. Returns whether it found how the
- * run ends, given that it hangs at `cycle_limit`. */
-bool loop_foretell(struct code *code, uint64_t cycle_limit, unsigned effort, enum ending *ending);
+ * run ends, given that it hangs at `cycle_limit`. Adds the steps that it took to `steps`. */
+bool loop_foretell(struct code *code, uint64_t cycle_limit, unsigned effort, enum ending *ending,
+                   uint64_t *steps);
 
 #endif

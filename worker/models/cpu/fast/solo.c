@@ -9,13 +9,24 @@ enum {
     FIRST_LOOK = 24, /* cycles from the snapshot */
     LOOK_FACTOR = 4,
     LAST_SCOUTED_LOOK = 2000,
-    FIRST_PROOF = 300,
+    LOOKS = 16,
     CYCLES_A_PROOF_STEP = 64,
     LEAST_EFFORT = 24,
     MOST_EFFORT = 4096,
     BUCKETS = 1 << 12,
     MOST_STATES = 1 << 13,
     MOST_LINES = 1 << 18,
+};
+
+/* Costs and savings, in cycles of translated code. */
+enum {
+    STOP_COST = 100,
+    RECALL_COST = 200,
+    LINE_COST = 40,
+    PROOF_COST = 300,
+    PROOF_STEP_COST = 25,
+    ALLOWANCE = 256,  /* a shortcut that does not pay is still tried, for this part of the time */
+    MOST_CREDIT = 64, /* times the length of a run, so that old savings do not excuse new waste */
 };
 
 /* A machine as it was at one look: its hart, and the lines in which it differed from the snapshot.
@@ -26,11 +37,19 @@ struct state {
     uint32_t first_line, lines;
     uint32_t earlier; /* in its bucket, from 1 */
     enum ending ending;
+    uint64_t end; /* the cycle that its run came to */
 };
 
 struct solo {
     struct runner *runner;
     bool merges, proves;
+    /* For each look, what each shortcut has saved there, less what it has cost. */
+    struct credit {
+        int64_t merging, proving;
+    } credits[LOOKS];
+    unsigned merging_looks; /* a bit for each; the same for all runs from one snapshot */
+    uint64_t end;           /* of the current run, once a look has told it */
+
     struct hart snapshot;
     size_t runs_left;
     LIST(struct state) states; /* those of the current run, which have no ending yet, come last */
@@ -62,6 +81,9 @@ void solo_gather(struct solo *solo, size_t runs)
         solo->buckets[solo->states.items[--solo->states.count].hash % BUCKETS] = 0;
     solo->lines.count = 0;
     solo->runs_left = runs;
+    solo->merging_looks = 0;
+    for (unsigned look = 0; solo->merges && look < LOOKS; look++)
+        solo->merging_looks |= (unsigned)(solo->credits[look].merging >= 0) << look;
     solo->snapshot = solo->runner->machine.hart;
 }
 
@@ -148,18 +170,45 @@ static const struct state *recall(struct solo *solo)
     return NULL;
 }
 
-/* Returns whether the ending is now known. `known` states are those of earlier runs. */
-static bool look(struct solo *solo, uint64_t distance, size_t known, enum ending *ending)
+static void earn(const struct solo *solo, int64_t *credit, uint64_t cycles)
 {
-    const struct state *state = solo->merges && (known || solo->runs_left) ? recall(solo) : NULL;
-    if (state && state < solo->states.items + known) {
-        *ending = state->ending;
-        return true;
-    }
-    uint64_t effort = LEAST_EFFORT + distance / CYCLES_A_PROOF_STEP;
-    return solo->proves && distance >= FIRST_PROOF &&
-           loop_foretell(&solo->runner->code, solo->runner->cycle_limit,
-                         effort < MOST_EFFORT ? (unsigned)effort : MOST_EFFORT, ending);
+    int64_t most =
+        MOST_CREDIT *
+        (int64_t)(solo->runner->cycle_limit < INT32_MAX ? solo->runner->cycle_limit : INT32_MAX);
+    *credit = *credit + (int64_t)cycles < most ? *credit + (int64_t)cycles : most;
+}
+
+/* These two return whether the ending is now known. `known` states are those of earlier runs. */
+static bool try_merging(struct solo *solo, int64_t *credit, size_t known, enum ending *ending)
+{
+    const struct machine *machine = &solo->runner->machine;
+    const struct memory *memory = &machine->memory;
+    *credit -=
+        STOP_COST + RECALL_COST +
+        LINE_COST * (int64_t)(memory->journal.count - memory->journal_starts[memory->depth - 1]);
+    const struct state *state = recall(solo);
+    if (!state || state >= solo->states.items + known)
+        return false;
+    *ending = state->ending;
+    solo->end = state->end;
+    earn(solo, credit, state->end - machine->hart.cycle);
+    return true;
+}
+
+static bool try_proving(struct solo *solo, int64_t *credit, uint64_t distance, enum ending *ending)
+{
+    struct runner *runner = solo->runner;
+    uint64_t effort = LEAST_EFFORT + distance / CYCLES_A_PROOF_STEP, steps = 0;
+    bool found =
+        loop_foretell(&runner->code, runner->cycle_limit,
+                      effort < MOST_EFFORT ? (unsigned)effort : MOST_EFFORT, ending, &steps);
+    *credit -= STOP_COST + PROOF_COST + PROOF_STEP_COST * (int64_t)steps;
+    /* Most of what is saved would also be saved at the next look. */
+    uint64_t left = runner->cycle_limit - runner->machine.hart.cycle,
+             stretch = (LOOK_FACTOR - 1) * distance;
+    if (found)
+        earn(solo, credit, left < stretch ? left : stretch);
+    return found;
 }
 
 /* Runs from look to look, up to this distance. Returns whether one of them told the ending. */
@@ -167,22 +216,45 @@ static bool wander(struct solo *solo, uint64_t farthest, enum ending *ending)
 {
     struct runner *runner = solo->runner;
     size_t known = solo->states.count;
-    for (uint64_t distance = FIRST_LOOK;
-         distance < farthest && solo->snapshot.cycle + distance < runner->cycle_limit;
-         distance *= LOOK_FACTOR) {
+    uint64_t distance = FIRST_LOOK;
+    for (unsigned look = 0; look < LOOKS && distance < farthest &&
+                            solo->snapshot.cycle + distance < runner->cycle_limit;
+         look++, distance *= LOOK_FACTOR) {
+        struct credit *credit = &solo->credits[look];
+        bool merging = solo->merging_looks >> look & 1 && (known || solo->runs_left),
+             proving = solo->proves && credit->proving >= 0;
+        if (!merging && !proving)
+            continue;
         runner_approach(runner, solo->snapshot.cycle + distance);
         if (runner->machine.hart.stop != RUNNING || runner->abandoned)
             return false;
-        if (look(solo, distance, known, ending))
+        if ((merging && try_merging(solo, &credit->merging, known, ending)) ||
+            (proving && try_proving(solo, &credit->proving, distance, ending)))
             return true;
     }
     return false;
 }
 
+static void grant_allowances(struct solo *solo)
+{
+    uint64_t run = solo->runner->machine.hart.cycle - solo->snapshot.cycle;
+    struct credit *credit = solo->credits;
+    for (uint64_t distance = FIRST_LOOK; credit < solo->credits + LOOKS && distance < run;
+         credit++, distance *= LOOK_FACTOR) {
+        credit->merging += credit->merging < 0 ? 1 + (int64_t)(run / ALLOWANCE) : 0;
+        credit->proving += credit->proving < 0 ? 1 + (int64_t)(run / ALLOWANCE) : 0;
+    }
+}
+
 static void end_run(struct solo *solo, size_t known, enum ending ending)
 {
-    for (size_t i = known; i < solo->states.count; i++)
+    uint64_t cycle = solo->runner->machine.hart.cycle;
+    for (size_t i = known; i < solo->states.count; i++) {
         solo->states.items[i].ending = ending;
+        solo->states.items[i].end = solo->end > cycle ? solo->end : cycle;
+    }
+    solo->end = 0;
+    grant_allowances(solo);
     solo->runner->code.astray = false;
     runner_restore(solo->runner, &solo->snapshot);
 }
@@ -200,9 +272,10 @@ enum ending solo_conclude(struct solo *solo)
 void solo_scout(struct solo *solo)
 {
     size_t known = solo->states.count;
-    if (!solo->merges)
+    if (!solo->merging_looks)
         return;
     memory_push(&solo->runner->machine.memory);
     wander(solo, LAST_SCOUTED_LOOK, &(enum ending){0});
+    solo->end = solo->runner->machine.golden->cycles;
     end_run(solo, known, ENDING_MASKED);
 }
