@@ -40,6 +40,7 @@ models = declare_dependency(
     'cpu/fast/solo.c',
     'cpu/fast/stuck.c',
     'cpu/fast/sweep.c',
+    'cpu/fast/toll.c',
     'cpu/fault.c',
     'cpu/fault_settings.c',
     'cpu/files.c',

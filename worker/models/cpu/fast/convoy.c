@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 enum { SLAB_VECTORS = 1024, MOST_VECTORS = 1 << 18, MOST_CELLS = 1 << 16 };
+enum { FEWEST_TO_REUSE = 4, MOST_CELLS_TO_SCRUB = 256 };
 
 static size_t cell_numbers_size(const struct runner *runner)
 {
@@ -15,6 +16,7 @@ struct convoy *convoy_create(struct runner *runner, struct solo *solo)
     struct convoy *convoy = allocate_sparse(sizeof *convoy);
     convoy->runner = runner;
     convoy->solo = solo;
+    convoy->vacant = UINT32_MAX;
     convoy->cell_numbers = allocate_sparse(cell_numbers_size(runner));
     *LIST_ADD(convoy->cells) = (struct cell){0};
     return convoy;
@@ -40,9 +42,10 @@ void convoy_clear(struct convoy *convoy)
     assert(!convoy->running.groups && !convoy->corrupt_cells);
     for (; convoy->cells.count > 1; convoy->cells.count--)
         convoy->cell_numbers[convoy->cells.items[convoy->cells.count - 1].offset / 4] = 0;
-    for (unsigned group = 0; group * LANES < convoy->size; group++)
+    for (unsigned group = 0; group <= convoy->filling; group++)
         convoy->cells_of[group].count = 0;
-    convoy->size = 0;
+    convoy->filling = 0;
+    convoy->vacant = UINT32_MAX;
     convoy->vectors_used = 0;
     convoy->cells_in_code = false;
 }
@@ -90,40 +93,56 @@ struct vector *convoy_open_cell(struct convoy *convoy, uint32_t offset, unsigned
     return cell->vectors[group];
 }
 
-static uint32_t lane_word(const struct convoy *convoy, unsigned group, unsigned lane,
-                          uint32_t offset)
-{
-    const struct cell *cell = convoy_cell(convoy, offset);
-    return cell->corrupt >> group & 1 ? cell->vectors[group]->lanes[lane]
-                                      : convoy_leader_word(convoy, offset);
-}
-
-uint32_t convoy_read_lane(const struct convoy *convoy, unsigned group, unsigned lane,
-                          uint32_t offset, unsigned size)
-{
-    uint64_t words = lane_word(convoy, group, lane, offset);
-    if (offset % 4 + size > 4)
-        words |= (uint64_t)lane_word(convoy, group, lane, offset + 4) << 32;
-    return (uint32_t)(words >> 8 * (offset % 4) & low_bits(8 * size));
-}
-
 void convoy_write_lane(struct convoy *convoy, unsigned group, unsigned lane, uint32_t offset,
                        unsigned size, uint32_t value)
 {
     uint64_t mask = low_bits(8 * size) << 8 * (offset % 4),
              bits = (uint64_t)value << 8 * (offset % 4);
     for (; mask; mask >>= 32, bits >>= 32, offset = (offset | 3) + 1) {
-        uint32_t old = lane_word(convoy, group, lane, offset);
+        uint32_t old = convoy_lane_word(convoy, group, lane, offset);
         uint32_t word = (uint32_t)((old & ~mask) | (bits & mask));
         if (word != old)
             convoy_open_cell(convoy, offset, group)->lanes[lane] = word;
     }
 }
 
+static void scrub(struct vector *vector, uint32_t lanes, uint32_t leader)
+{
+    for (; lanes; lanes &= lanes - 1)
+        vector->lanes[lowest_bit(lanes)] = leader;
+}
+
+/* Many lanes end at their first instruction. Giving them out again keeps groups full. */
+static void find_vacancies(struct convoy *convoy)
+{
+    unsigned group = convoy->filling;
+    uint32_t ended =
+        convoy->running.groups >> group & 1 ? ~convoy->running.lanes[group] : UINT32_MAX;
+    if (count_bits(ended) < FEWEST_TO_REUSE ||
+        convoy->cells_of[group].count > MOST_CELLS_TO_SCRUB) {
+        convoy->filling++;
+        convoy->vacant = UINT32_MAX;
+        return;
+    }
+    for (unsigned number = 1; number < X_REGISTERS; number++)
+        if (convoy->corrupt[number] >> group & 1)
+            scrub(&convoy->registers[number][group], ended, convoy->runner->machine.hart.x[number]);
+    for (size_t i = 0; i < convoy->cells_of[group].count; i++) {
+        const struct cell *cell = &convoy->cells.items[convoy->cells_of[group].items[i]];
+        if (cell->corrupt >> group & 1)
+            scrub(cell->vectors[group], ended, convoy_leader_word(convoy, cell->offset));
+    }
+    convoy->vacant = ended;
+}
+
 void convoy_add(struct convoy *convoy, const struct experiment *experiment)
 {
-    unsigned group = convoy->size / LANES, lane = convoy->size % LANES;
-    convoy->experiments[convoy->size++] = experiment;
+    if (!convoy->vacant)
+        find_vacancies(convoy);
+    unsigned group = convoy->filling, lane = lowest_bit(convoy->vacant);
+    convoy->vacant &= convoy->vacant - 1;
+    convoy->experiments[group * LANES + lane] = experiment;
+    convoy->tolls[group * LANES + lane] = 0;
     party_add(&convoy->running, group, 1U << lane);
 
     const struct machine *leader = &convoy->runner->machine;

@@ -49,8 +49,13 @@ struct convoy {
     struct runner *runner; /* the leader */
     struct solo *solo;     /* for lanes that leave */
     struct party running;
-    unsigned size; /* lanes given out */
+    unsigned filling; /* the group that new lanes join */
+    uint32_t vacant;  /* its lanes that are not running and are like the leader */
     const struct experiment *experiments[CONVOY_SIZE];
+
+    /* What it has cost to go together: see toll.h. */
+    uint32_t operations[GROUPS], rehearsals;
+    uint64_t tolls[CONVOY_SIZE];
 
     uint32_t *cell_numbers; /* for each word of the arena; cell 0 is never corrupt */
     LIST(struct cell) cells;
@@ -74,6 +79,14 @@ static inline void party_add(struct party *party, unsigned group, uint32_t lanes
         return;
     party->lanes[group] = party->groups >> group & 1 ? party->lanes[group] | lanes : lanes;
     party->groups |= (uint64_t)1 << group;
+}
+
+static inline unsigned party_size(const struct party *party)
+{
+    unsigned size = 0;
+    for (uint64_t groups = party->groups; groups; groups &= groups - 1)
+        size += count_bits(party->lanes[lowest_bit(groups)]);
+    return size;
 }
 
 /* An empty convoy. The others outlive it. */
@@ -119,9 +132,24 @@ static inline void convoy_heal_cell(struct convoy *convoy, struct cell *cell, ui
     cell->corrupt &= ~groups;
 }
 
+static inline uint32_t convoy_lane_word(const struct convoy *convoy, unsigned group, unsigned lane,
+                                        uint32_t offset)
+{
+    const struct cell *cell = convoy_cell(convoy, offset);
+    return cell->corrupt >> group & 1 ? cell->vectors[group]->lanes[lane]
+                                      : convoy_leader_word(convoy, offset);
+}
+
 /* One lane's view of up to four bytes of memory, of any alignment. */
-uint32_t convoy_read_lane(const struct convoy *convoy, unsigned group, unsigned lane,
-                          uint32_t offset, unsigned size);
+static inline uint32_t convoy_read_lane(const struct convoy *convoy, unsigned group, unsigned lane,
+                                        uint32_t offset, unsigned size)
+{
+    uint64_t words = convoy_lane_word(convoy, group, lane, offset);
+    if (offset % 4 + size > 4)
+        words |= (uint64_t)convoy_lane_word(convoy, group, lane, offset + 4) << 32;
+    return (uint32_t)(words >> 8 * (offset % 4) & low_bits(8 * size));
+}
+
 void convoy_write_lane(struct convoy *convoy, unsigned group, unsigned lane, uint32_t offset,
                        unsigned size, uint32_t value);
 

@@ -2,12 +2,12 @@
 
 #include "worker/models/cpu/fast/lanes.h"
 #include "worker/models/cpu/fast/rehearsal.h"
+#include "worker/models/cpu/fast/toll.h"
 #include "worker/models/techniques.h"
 
 enum {
-    LEG = 1024,        /* cycles between looks at whether going on together pays */
-    WORK_A_CYCLE = 16, /* of a convoy, in cycles of a lone machine */
-    FEWEST_LANES = 3,  /* that are worth a convoy for longer than a leg */
+    LEG = 512, /* cycles between looks at whether going on together pays */
+    WORK_A_CYCLE = 16,
 };
 
 static lanes_function *widest_lanes(void)
@@ -57,14 +57,6 @@ static void become(const struct convoy *convoy, unsigned lane)
     }
 }
 
-static unsigned party_size(const struct party *party)
-{
-    unsigned size = 0;
-    for (uint64_t groups = party->groups; groups; groups &= groups - 1)
-        size += count_bits(party->lanes[lowest_bit(groups)]);
-    return size;
-}
-
 /* Runs each of these lanes to its end, alone. */
 static void let_go(struct convoy *convoy, const struct party *party)
 {
@@ -102,8 +94,10 @@ static void travel(struct convoy *convoy, lanes_function *run_lanes, uint64_t un
         if (entry->shortcut != SHORTCUT_NEVER)
             run_lanes(convoy, hart_horizon(hart, until), &leaving);
         bool blocked = hart->cycle == start && !leaving.groups;
-        if (blocked)
+        if (blocked) {
             rehearsal_try(convoy, &leaving);
+            convoy->rehearsals++;
+        }
         let_go(convoy, &leaving);
         if (blocked)
             rehearsal_perform(convoy);
@@ -117,6 +111,7 @@ void journey_run(struct convoy *convoy, const struct experiment *experiments, si
     lanes_function *run_lanes = widest_lanes();
     struct hart snapshot;
     runner_save(runner, &snapshot);
+    uint64_t travelled = 0;
     for (size_t next = 0; hart->stop == RUNNING && !runner->abandoned;) {
         while (next < count && experiments[next].fault.cycle == hart->cycle)
             convoy_add(convoy, &experiments[next++]);
@@ -125,10 +120,11 @@ void journey_run(struct convoy *convoy, const struct experiment *experiments, si
         if (convoy_is_corrupt(convoy)) {
             travel(convoy, run_lanes, until < start + LEG ? until : start + LEG);
             runner_count_work(runner, (hart->cycle - start) * WORK_A_CYCLE);
-            bool few = hart->cycle == start + LEG && party_size(&convoy->running) < FEWEST_LANES;
-            if (hart->stop == RUNNING && (few || convoy_is_full(convoy))) {
-                struct party everyone = convoy->running;
-                let_go(convoy, &everyone);
+            travelled += hart->cycle - start;
+            if (hart->stop == RUNNING && travelled >= LEG) {
+                struct party leaving = toll_collect(convoy, travelled);
+                let_go(convoy, &leaving);
+                travelled = 0;
             }
         } else {
             settle_all(convoy, ENDING_MASKED);

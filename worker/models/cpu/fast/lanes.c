@@ -1,5 +1,6 @@
 #include "worker/models/cpu/fast/lanes.h"
 
+#include "worker/models/cpu/fast/toll.h"
 #include "worker/models/cpu/fpu.h"
 #include "worker/models/cpu/trap.h"
 
@@ -55,6 +56,7 @@ INLINE uint64_t compute_groups(struct convoy *convoy, const struct instruction *
                              false))
             corrupt &= ~((uint64_t)1 << group);
         destination[group] = results;
+        convoy->operations[group]++;
     }
     return corrupt;
 }
@@ -109,17 +111,34 @@ INLINE uint32_t astray(const struct convoy *convoy, unsigned number, uint64_t gr
            convoy->running.lanes[group];
 }
 
-static uint32_t lane_offset(const struct convoy *convoy, const struct instruction *instruction,
-                            uint64_t group, uint64_t lane, unsigned size, unsigned access)
+/* `window` is that of the leader's address, which most lanes share. */
+INLINE uint32_t lane_offset(struct convoy *convoy, const struct instruction *instruction,
+                            const struct window *window, uint64_t group, uint64_t lane)
 {
     uint32_t address =
         convoy->registers[instruction->rs1][group].lanes[lane] + instruction->immediate;
-    return memory_map_offset(&convoy->runner->machine.board->map, address, size, access);
+    convoy->tolls[group * LANES + lane] += TOLL_OWN_ADDRESS;
+    return address - window->start < window->span
+               ? address + window->to_offset
+               : memory_map_offset(&convoy->runner->machine.board->map, address, 1, ACCESS_ANY);
+}
+
+/* The lanes of a group whose address is their own, and outside the window. */
+INLINE uint32_t far_astray(const struct convoy *convoy, const struct instruction *instruction,
+                           const struct window *window, uint64_t group)
+{
+    const struct vector *bases = &convoy->registers[instruction->rs1][group];
+    uint32_t shift = instruction->immediate - window->start, span = window->span;
+    struct vector outside;
+    for (unsigned lane = 0; lane < LANES; lane++)
+        outside.lanes[lane] = bases->lanes[lane] + shift >= span;
+    return vector_unlike(&outside, 0) & convoy->running.lanes[group];
 }
 
 /* Of the lanes with an address of their own, keeps those that access plain memory. */
 static void screen_addresses(struct convoy *convoy, const struct instruction *instruction,
-                             unsigned size, unsigned access, struct party *leaving)
+                             const struct window *window, unsigned size, unsigned access,
+                             struct party *leaving)
 {
     const struct board *board = convoy->runner->machine.board;
     enum ending cause = access == ACCESS_READ ? CRASH_BAD_LOAD : CRASH_BAD_STORE;
@@ -127,7 +146,7 @@ static void screen_addresses(struct convoy *convoy, const struct instruction *in
     FOR_EACH_BIT(group, convoy->corrupt[instruction->rs1])
     {
         uint32_t crashed = 0;
-        FOR_EACH_BIT(lane, astray(convoy, instruction->rs1, group))
+        FOR_EACH_BIT(lane, far_astray(convoy, instruction, window, group))
         {
             uint32_t address =
                 convoy->registers[instruction->rs1][group].lanes[lane] + instruction->immediate;
@@ -156,12 +175,12 @@ INLINE uint32_t locate(struct convoy *convoy, struct entry *entry, unsigned size
     const struct code *code = &convoy->runner->code;
     const struct instruction *instruction = &entry->instruction;
     uint32_t address = convoy->runner->machine.hart.x[instruction->rs1] + instruction->immediate;
-    uint32_t offset =
-        code_locate(code, access == ACCESS_READ ? code->readable : code->writable, entry, address);
+    const struct window *windows = access == ACCESS_READ ? code->readable : code->writable;
+    uint32_t offset = code_locate(code, windows, entry, address);
     if (offset == NOWHERE || offset % 4 + size > 4)
         return NOWHERE;
     if (convoy->corrupt[instruction->rs1])
-        screen_addresses(convoy, instruction, size, access, leaving);
+        screen_addresses(convoy, instruction, &windows[entry->region], size, access, leaving);
     return leaving->groups ? NOWHERE : offset;
 }
 
@@ -187,13 +206,15 @@ INLINE bool load(struct convoy *convoy, uint32_t *x, struct entry *entry, unsign
             vector_fill(&results, result);
         FOR_EACH_BIT(lane, astray(convoy, instruction->rs1, group))
         {
-            uint32_t own = lane_offset(convoy, instruction, group, lane, size, ACCESS_READ);
+            uint32_t own = lane_offset(convoy, instruction,
+                                       &convoy->runner->code.readable[entry->region], group, lane);
             results.lanes[lane] =
                 extend(convoy_read_lane(convoy, (unsigned)group, (unsigned)lane, own, size), size,
                        is_signed);
         }
         corrupt |= still_corrupt(convoy, group, &results, result);
         convoy->registers[instruction->rd][group] = results;
+        convoy->operations[group]++;
     }
     convoy->corrupt[instruction->rd] = corrupt;
     x[instruction->rd] = result;
@@ -229,7 +250,7 @@ static void store_with_leader(struct convoy *convoy, const struct instruction *i
 }
 
 static void store_astray(struct convoy *convoy, const struct instruction *instruction,
-                         unsigned size)
+                         const struct window *window, unsigned size)
 {
     FOR_EACH_BIT(group, convoy->corrupt[instruction->rs1])
     {
@@ -239,8 +260,7 @@ static void store_astray(struct convoy *convoy, const struct instruction *instru
             uint32_t value = own_values ? convoy->registers[instruction->rs2][group].lanes[lane]
                                         : convoy->runner->machine.hart.x[instruction->rs2];
             convoy_write_lane(convoy, (unsigned)group, (unsigned)lane,
-                              lane_offset(convoy, instruction, group, lane, size, ACCESS_WRITE),
-                              size, value);
+                              lane_offset(convoy, instruction, window, group, lane), size, value);
         }
     }
 }
@@ -258,7 +278,7 @@ INLINE bool store(struct convoy *convoy, const uint32_t *x, struct entry *entry,
         store_with_leader(convoy, instruction, offset, size, groups);
     memory_store(&convoy->runner->machine.memory, offset, size, x[instruction->rs2]);
     if (convoy->corrupt[instruction->rs1])
-        store_astray(convoy, instruction, size);
+        store_astray(convoy, instruction, &convoy->runner->code.writable[entry->region], size);
     return true;
 }
 
