@@ -53,6 +53,8 @@ struct convoy {
     uint32_t vacant;  /* its lanes that are not running and are like the leader */
     const struct experiment *experiments[CONVOY_SIZE];
 
+    unsigned until_inspection;
+
     /* What it has cost to go together: see toll.h. */
     uint32_t operations[GROUPS], rehearsals;
     uint64_t tolls[CONVOY_SIZE];

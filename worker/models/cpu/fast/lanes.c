@@ -15,6 +15,16 @@
          left_##index && (index = lowest_bit(left_##index), true); \
          left_##index &= left_##index - 1)
 
+/* The result may be an operand's own vector, but no lane looks at another. */
+#ifdef __clang__
+#define INDEPENDENT_LANES
+#else
+#define INDEPENDENT_LANES _Pragma("GCC ivdep")
+#endif
+
+/* Looking for healed vectors costs more than computing them. A prime keeps step with few loops. */
+enum { INSPECTION_INTERVAL = 13 };
+
 #if defined __AVX512F__
 #define THIS_VARIANT lanes_avx512
 #elif defined __AVX2__
@@ -37,28 +47,32 @@ INLINE uint64_t still_corrupt(const struct convoy *convoy, uint64_t group,
     return (uint64_t)((vector_unlike(vector, leader) & convoy->running.lanes[group]) != 0) << group;
 }
 
-/* For groups that have vectors for the same operands. Returns those whose results are corrupt. */
-INLINE uint64_t compute_groups(struct convoy *convoy, const struct instruction *instruction,
-                               uint64_t groups, const struct vector *as, uint32_t a,
-                               const struct vector *bs, uint32_t b,
-                               uint32_t meaning(uint32_t, uint32_t))
+/* For groups that have vectors for the same operands. */
+INLINE void compute_groups(struct vector *results, uint64_t groups, const struct vector *as,
+                           uint32_t a, const struct vector *bs, uint32_t b,
+                           uint32_t meaning(uint32_t, uint32_t))
 {
-    struct vector *destination = convoy->registers[instruction->rd];
-    uint32_t result = meaning(a, b);
-    uint64_t corrupt = groups;
     FOR_EACH_BIT(group, groups)
     {
-        struct vector results;
+        INDEPENDENT_LANES
         for (unsigned lane = 0; lane < LANES; lane++)
-            results.lanes[lane] =
+            results[group].lanes[lane] =
                 meaning(as ? as[group].lanes[lane] : a, bs ? bs[group].lanes[lane] : b);
-        if (__builtin_expect(!(vector_unlike(&results, result) & convoy->running.lanes[group]),
-                             false))
-            corrupt &= ~((uint64_t)1 << group);
-        destination[group] = results;
-        convoy->operations[group]++;
     }
-    return corrupt;
+}
+
+/* Finds out which of a register's vectors still differ from the leader. */
+static void inspect(struct convoy *convoy, unsigned number, uint32_t leader)
+{
+    uint64_t corrupt = 0;
+    FOR_EACH_BIT(group, convoy->corrupt[number])
+    {
+        corrupt |= still_corrupt(convoy, group, &convoy->registers[number][group], leader);
+        convoy->operations[group] += INSPECTION_INTERVAL;
+    }
+    /* Where one inspection pays, so may the next. */
+    convoy->until_inspection = corrupt == convoy->corrupt[number] ? INSPECTION_INTERVAL : 1;
+    convoy->corrupt[number] = corrupt;
 }
 
 INLINE void compute(struct convoy *convoy, uint32_t *x, const struct instruction *instruction,
@@ -66,16 +80,19 @@ INLINE void compute(struct convoy *convoy, uint32_t *x, const struct instruction
 {
     uint32_t a = x[instruction->rs1], b = second_operand(instruction, format, x);
     uint64_t in_a = convoy->corrupt[instruction->rs1],
-             in_b = format == FORMAT_REGISTER ? convoy->corrupt[instruction->rs2] : 0, corrupt = 0;
-    if (in_a | in_b) {
-        const struct vector *as = convoy->registers[instruction->rs1],
-                            *bs = convoy->registers[instruction->rs2];
-        corrupt = compute_groups(convoy, instruction, in_a & in_b, as, a, bs, b, meaning) |
-                  compute_groups(convoy, instruction, in_a & ~in_b, as, a, NULL, b, meaning) |
-                  compute_groups(convoy, instruction, in_b & ~in_a, NULL, a, bs, b, meaning);
-    }
-    convoy->corrupt[instruction->rd] = corrupt;
+             in_b = format == FORMAT_REGISTER ? convoy->corrupt[instruction->rs2] : 0;
+    convoy->corrupt[instruction->rd] = in_a | in_b;
     x[instruction->rd] = meaning(a, b);
+    if (!(in_a | in_b))
+        return;
+    const struct vector *as = convoy->registers[instruction->rs1],
+                        *bs = convoy->registers[instruction->rs2];
+    struct vector *results = convoy->registers[instruction->rd];
+    compute_groups(results, in_a & in_b, as, a, bs, b, meaning);
+    compute_groups(results, in_a & ~in_b, as, a, NULL, b, meaning);
+    compute_groups(results, in_b & ~in_a, NULL, a, bs, b, meaning);
+    if (convoy->until_inspection-- <= 1)
+        inspect(convoy, instruction->rd, x[instruction->rd]);
 }
 
 /* Returns whether the leader takes the branch. */

@@ -9,7 +9,7 @@
 enum {
     TOLL_CYCLE = 10,       /* of the leader */
     TOLL_REHEARSAL = 400,  /* an instruction that has no shortcut */
-    TOLL_OPERATION = 8,    /* on one vector */
+    TOLL_OPERATION = 6,    /* on one vector */
     TOLL_OWN_ADDRESS = 32, /* a load or store of one lane */
     TOLL_LEAVING = 1000,
 };
