@@ -53,6 +53,7 @@ models = declare_dependency(
     'cpu/interpreter.c',
     'cpu/layout.c',
     'cpu/machine.c',
+    'cpu/native/hardware.c',
     'cpu/native/helpers.c',
     'cpu/native/native.c',
     'cpu/native/templates.c',

@@ -13,13 +13,13 @@ struct loose_end {
     enum {
         END_BLOCK,  /* to the block at pc, or else as END_EXIT */
         END_EXIT,   /* leaves translated code at pc */
-        END_ACCESS, /* for a load or store that is not of the common kind */
+        END_DETOUR, /* for an access or a floating-point operation that is not of the common kind */
     } kind;
     size_t jump;
     uint32_t pc, refund; /* of cycles that were paid for and not run */
-    uint32_t step;       /* END_ACCESS */
-    size_t retry;        /* END_ACCESS: goes on here, with RAX as the fast path has it */
-    uint32_t bias;       /* END_ACCESS: which is the offset less this */
+    uint32_t step;       /* END_DETOUR */
+    size_t retry;  /* END_DETOUR: goes on here; after an access, with RAX as the fast path has it */
+    uint32_t bias; /* END_DETOUR: which is the offset less this */
 };
 
 struct draft_code {
@@ -35,6 +35,13 @@ static inline struct x86_operand draft_slot(unsigned guest)
     return x86_at(HOST_MACHINE, (uint32_t)offsetof(struct machine, hart.x) + 4 * guest);
 }
 
+/* `number` counts both kinds of register, and `part` bytes. */
+static inline struct x86_operand draft_float_slot(unsigned number, unsigned part)
+{
+    return x86_at(HOST_MACHINE,
+                  (uint32_t)offsetof(struct machine, hart.f) + 8 * (number - X_REGISTERS) + part);
+}
+
 static inline struct x86_operand draft_home(const struct draft_code *draft, unsigned guest)
 {
     return draft->hosts[guest] != RAX ? x86_direct(draft->hosts[guest]) : draft_slot(guest);
@@ -45,6 +52,19 @@ static inline void draft_jump(struct draft_code *draft, enum x86_condition condi
 {
     end.jump = x86_jump(&draft->out, condition, 0);
     *LIST_ADD(draft->ends) = end;
+}
+
+static inline struct loose_end draft_detour(const struct draft_code *draft, const struct step *step)
+{
+    return (struct loose_end){END_DETOUR, 0, step->pc, step->rest,
+                              (uint32_t)(step - draft->translation->steps.items)};
+}
+
+/* The detours from this loose end on come back to where the code now ends. */
+static inline void draft_rejoin(struct draft_code *draft, size_t first)
+{
+    for (size_t i = first; i < draft->ends.count; i++)
+        draft->ends.items[i].retry = draft->out.size;
 }
 
 #endif

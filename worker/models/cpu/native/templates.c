@@ -1,6 +1,7 @@
 #include "worker/models/cpu/native/templates.h"
 
 #include "worker/models/cpu/fpu.h"
+#include "worker/models/cpu/native/hardware.h"
 
 enum { SIGNED_A = 1, SIGNED_B = 2, REMAINDER = 4 };
 
@@ -171,11 +172,6 @@ static void write_indirect_jump(struct draft_code *draft, const struct step *ste
     x86_jump_register(out, RAX);
 }
 
-static uint32_t number_of(const struct draft_code *draft, const struct step *step)
-{
-    return (uint32_t)(step - draft->translation->steps.items);
-}
-
 /* Checks that an access is plain, and for a store that its line is open. Returns where it goes. */
 static struct x86_operand reach(struct draft_code *draft, const struct step *step)
 {
@@ -187,8 +183,8 @@ static struct x86_operand reach(struct draft_code *draft, const struct step *ste
     /* From an aligned start, so that the low bits of the distance are those of the address. */
     uint32_t skipped = -window.start % 8, lost = skipped + (shape.size > 4 ? 4 : 0);
     uint32_t start = window.start + skipped, span = window.span > lost ? window.span - lost : 0;
-    struct loose_end detour = {
-        END_ACCESS, 0, step->pc, step->rest, number_of(draft, step), 0, start + window.to_offset};
+    struct loose_end detour = draft_detour(draft, step);
+    detour.bias = start + window.to_offset;
     size_t first = draft->ends.count;
 
     add_constant(draft, RAX, step->instruction.rs1, step->instruction.immediate - start);
@@ -207,26 +203,46 @@ static struct x86_operand reach(struct draft_code *draft, const struct step *ste
                  x86_at(HOST_MACHINE, offsetof(struct machine, memory.depth)));
         draft_jump(draft, X86_NOT_EQUAL, detour);
     }
-    for (size_t i = first; i < draft->ends.count; i++)
-        draft->ends.items[i].retry = out->size;
+    draft_rejoin(draft, first);
     return x86_indexed(HOST_MEMORY, RAX, 0, detour.bias);
 }
 
 static void call_helper(struct draft_code *draft, const struct step *step)
 {
-    x86_constant(&draft->out, x86_direct(RDX), number_of(draft, step));
+    x86_constant(&draft->out, x86_direct(RDX), draft_detour(draft, step).step);
     x86_jump(&draft->out, X86_CALL, draft->helper);
     x86_emit(&draft->out, X86_TEST, RAX, x86_direct(RAX));
     exit_if(draft, X86_EQUAL, step);
 }
 
+static void call_for_float(struct draft_code *draft, const struct step *step)
+{
+    const struct instruction *it = &step->instruction;
+    if (it->rs1 < X_REGISTERS && draft->hosts[it->rs1] != RAX)
+        x86_emit(&draft->out, X86_STORE, draft->hosts[it->rs1], draft_slot(it->rs1));
+    call_helper(draft, step);
+    if (it->rd < X_REGISTERS && draft->hosts[it->rd] != RAX)
+        move(draft, draft->hosts[it->rd], draft_slot(it->rd));
+}
+
+static void write_float(struct draft_code *draft, const struct step *step, unsigned variant)
+{
+    (void)variant;
+    if (!hardware_write(draft, step))
+        call_for_float(draft, step);
+}
+
 void template_write_detour(struct draft_code *draft, const struct loose_end *end)
 {
     const struct step *step = &draft->translation->steps.items[end->step];
-    add_constant(draft, RAX, step->instruction.rs1, step->instruction.immediate);
-    call_helper(draft, step);
-    x86_emit(&draft->out, X86_LOAD, RAX, x86_direct(RAX));
-    x86_arithmetic_constant(&draft->out, X86_SUB, X86_64, x86_direct(RAX), end->bias);
+    if (access_shapes[step->shortcut].size) {
+        add_constant(draft, RAX, step->instruction.rs1, step->instruction.immediate);
+        call_helper(draft, step);
+        x86_emit(&draft->out, X86_LOAD, RAX, x86_direct(RAX));
+        x86_arithmetic_constant(&draft->out, X86_SUB, X86_64, x86_direct(RAX), end->bias);
+    } else {
+        call_for_float(draft, step);
+    }
     x86_jump(&draft->out, X86_ALWAYS, end->retry);
 }
 
@@ -261,8 +277,7 @@ static void write_float_access(struct draft_code *draft, const struct step *step
     struct access_shape shape = access_shapes[step->shortcut];
     unsigned width = shape.size == 8 ? X86_64 : 0,
              number = shape.writes ? step->instruction.rs2 : step->instruction.rd;
-    struct x86_operand slot = x86_at(HOST_MACHINE, (uint32_t)offsetof(struct machine, hart.f) +
-                                                       8 * (number - X_REGISTERS));
+    struct x86_operand slot = draft_float_slot(number, 0);
     move(draft, RAX, x86_at(HOST_MACHINE, offsetof(struct machine, hart.csrs.mstatus)));
     x86_arithmetic_constant(out, X86_AND, 0, x86_direct(RAX), MSTATUS_FS);
     x86_arithmetic_constant(out, X86_CMP, 0, x86_direct(RAX), shape.writes ? 0 : MSTATUS_FS);
@@ -276,17 +291,6 @@ static void write_float_access(struct draft_code *draft, const struct step *step
     x86_pointer(out, RAX, fpu_loaded(draft->translation->code->machine, 0, shape.size));
     x86_arithmetic(out, X86_OR, X86_64, RDX, x86_direct(RAX));
     x86_emit(out, X86_64 | X86_STORE, RDX, slot);
-}
-
-static void write_float(struct draft_code *draft, const struct step *step, unsigned variant)
-{
-    (void)variant;
-    const struct instruction *it = &step->instruction;
-    if (it->rs1 < X_REGISTERS && draft->hosts[it->rs1] != RAX)
-        x86_emit(&draft->out, X86_STORE, draft->hosts[it->rs1], draft_slot(it->rs1));
-    call_helper(draft, step);
-    if (it->rd < X_REGISTERS && draft->hosts[it->rd] != RAX)
-        move(draft, draft->hosts[it->rd], draft_slot(it->rd));
 }
 
 static const struct {

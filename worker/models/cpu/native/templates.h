@@ -9,7 +9,7 @@ bool template_exists(unsigned shortcut);
 
 void template_write(struct draft_code *draft, const struct step *step);
 
-/* The rare way of a load or store, which its END_ACCESS leads to. */
+/* The rare way of an instruction, which its END_DETOUR leads to. */
 void template_write_detour(struct draft_code *draft, const struct loose_end *end);
 
 #endif

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
+#include "worker/models/cpu/native/hardware.h"
 #include "worker/models/cpu/native/helpers.h"
 #include "worker/models/cpu/native/templates.h"
 
@@ -132,12 +133,14 @@ static void move_hosted(struct draft_code *draft, enum x86_opcode direction)
             x86_emit(&draft->out, direction, draft->hosts[guest], draft_slot(guest));
 }
 
-/* The code starts with a C function of the machine, a block and the budget. */
+/* The code starts with a C function of the machine, a block, the budget, and whether the host's
+ * floating point may be used, which stays on top of the stack. */
 static void write_entry(struct draft_code *draft)
 {
     struct buffer *out = &draft->out;
     for (size_t i = 0; i < COUNT_OF(callers_registers); i++)
         x86_push(out, callers_registers[i]);
+    x86_push(out, RCX);
     x86_emit(out, X86_64 | X86_LOAD, HOST_MACHINE, x86_direct(RDI));
     x86_emit(out, X86_64 | X86_LOAD, RAX, x86_direct(RSI));
     x86_emit(out, X86_64 | X86_LOAD, HOST_BUDGET, x86_direct(RDX));
@@ -155,17 +158,18 @@ static void write_exit(struct draft_code *draft)
     x86_emit(out, X86_STORE, RAX, x86_at(HOST_MACHINE, offsetof(struct machine, hart.pc)));
     move_hosted(draft, X86_STORE);
     x86_emit(out, X86_64 | X86_LOAD, RAX, x86_direct(HOST_BUDGET));
+    x86_pop(out, RCX);
     for (size_t i = COUNT_OF(callers_registers); i-- > 0;)
         x86_pop(out, callers_registers[i]);
     x86_return(out);
 }
 
-/* Calls helper_assist() with EAX and EDX, and changes no other register. */
+/* Calls helper_assist() with EAX and EDX, and changes no other register. Its pushes happen to align
+ * the stack for the call. */
 static void write_helper(struct draft_code *draft)
 {
     struct buffer *out = &draft->out;
     draft->helper = out->size;
-    x86_push(out, RDX); /* only so that the stack is aligned at the call */
     for (size_t i = KEPT_IN_POOL; i < HOSTED_REGISTERS; i++)
         x86_push(out, pool[i]);
     x86_pointer(out, RDI, (uintptr_t)draft->translation);
@@ -174,7 +178,6 @@ static void write_helper(struct draft_code *draft)
     x86_call_register(out, RAX);
     for (size_t i = HOSTED_REGISTERS; i-- > KEPT_IN_POOL;)
         x86_pop(out, pool[i]);
-    x86_pop(out, RDX);
     x86_return(out);
 }
 
@@ -201,7 +204,7 @@ static size_t write_loose_end(struct draft_code *draft, struct loose_end end)
     const struct step *block = end.kind == END_BLOCK ? step_at(draft->translation, end.pc) : NULL;
     if (block)
         return block->position;
-    if (end.kind == END_ACCESS) {
+    if (end.kind == END_DETOUR) {
         template_write_detour(draft, &end);
         return start;
     }
@@ -216,7 +219,7 @@ static void tie_loose_ends(struct draft_code *draft)
     size_t target = 0;
     for (size_t i = 0; i < draft->ends.count; i++) {
         struct loose_end end = draft->ends.items[i];
-        if (end.kind != END_ACCESS || !i || draft->ends.items[i - 1].retry != end.retry)
+        if (end.kind != END_DETOUR || !i || draft->ends.items[i - 1].retry != end.retry)
             target = write_loose_end(draft, end);
         x86_aim(&draft->out, end.jump, target);
     }
@@ -263,7 +266,8 @@ bool translation_write(struct translation *translation, uint32_t hosted)
 uint64_t translation_enter(const struct translation *translation, const uint8_t *block,
                            uint64_t budget)
 {
-    uint64_t (*enter)(struct machine *, const uint8_t *, uint64_t) = NULL;
+    uint64_t (*enter)(struct machine *, const uint8_t *, uint64_t, uint64_t) = NULL;
     memcpy((void *)&enter, (const void *)&translation->pages, sizeof enter);
-    return enter(translation->code->machine, block, budget);
+    struct machine *machine = translation->code->machine;
+    return enter(machine, block, budget, hardware_may_serve(&machine->hart));
 }

@@ -65,15 +65,21 @@ void x86_shift_constant(struct buffer *out, enum x86_shift shift, unsigned width
     buffer_put(out, 1, amount);
 }
 
+void x86_vex(struct buffer *out, unsigned opcode, unsigned number, unsigned second,
+             struct x86_operand operand)
+{
+    buffer_put(out, 1, 0xc4);
+    buffer_put(out, 1, (~high_bits(number, operand) & 7) << 5 | (opcode & X86_VEX_0F38 ? 2 : 1));
+    buffer_put(out, 1, (opcode & X86_64 ? 0x80 : 0) | (~second & 15) << 3 | (opcode >> 12 & 3));
+    buffer_put(out, 1, opcode & 0xff);
+    put_operands(out, number, operand);
+}
+
 void x86_shift_by(struct buffer *out, enum x86_shift shift, unsigned result,
                   struct x86_operand value, unsigned amount)
 {
-    unsigned prefix = shift == X86_SHL ? 1 : shift == X86_SAR ? 2 : 3;
-    buffer_put(out, 1, 0xc4);
-    buffer_put(out, 1, (~high_bits(result, value) & 7) << 5 | 2);
-    buffer_put(out, 1, (~amount & 15) << 3 | prefix);
-    buffer_put(out, 1, 0xf7);
-    put_operands(out, result, value);
+    unsigned prefix = shift == X86_SHL ? X86_VEX_66 : shift == X86_SAR ? X86_VEX_F3 : X86_VEX_F2;
+    x86_vex(out, X86_VEX_0F38 | prefix | 0xf7, result, amount, value);
 }
 
 void x86_divide(struct buffer *out, bool is_signed, struct x86_operand divisor)

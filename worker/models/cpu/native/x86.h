@@ -59,6 +59,8 @@ enum x86_condition {
     X86_EQUAL = 4,
     X86_NOT_EQUAL = 5,
     X86_BELOW_OR_EQUAL = 6,
+    X86_ABOVE = 7,
+    X86_UNORDERED = 10,
     X86_LESS = 12,
     X86_NOT_LESS = 13,
     X86_ALWAYS = 16,
@@ -74,6 +76,13 @@ void x86_arithmetic_constant(struct buffer *out, enum x86_arithmetic operation, 
                              struct x86_operand operand, uint32_t constant);
 void x86_shift_constant(struct buffer *out, enum x86_shift shift, unsigned width, unsigned number,
                         unsigned amount);
+
+/* The fields of a VEX prefix, for an opcode of x86_vex(). X86_64 is its W. */
+enum { X86_VEX_66 = 1 << 12, X86_VEX_F3 = 2 << 12, X86_VEX_F2 = 3 << 12, X86_VEX_0F38 = 1 << 14 };
+
+/* `second` is 0 where the instruction has no such operand. */
+void x86_vex(struct buffer *out, unsigned opcode, unsigned number, unsigned second,
+             struct x86_operand operand);
 
 /* Needs BMI2. */
 void x86_shift_by(struct buffer *out, enum x86_shift shift, unsigned result,
