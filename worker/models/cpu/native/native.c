@@ -30,7 +30,8 @@ static const uint32_t USUAL_REGISTERS = 0x1fd06;
 /* What the translation relies on in one halfword of memory. */
 struct original {
     uint16_t bits;
-    bool translated, changed;
+    uint8_t rest; /* of its instruction's block, or 0 if it is not translated */
+    bool changed;
 };
 
 struct native {
@@ -64,7 +65,7 @@ static void on_change(void *watcher, uint32_t offset, uint32_t size)
     struct native *native = watcher;
     for (uint32_t index = offset / 2; index <= (offset + size - 1) / 2; index++) {
         struct original *original = &native->originals[index];
-        if (!original->translated)
+        if (!original->rest)
             continue;
         native->changes -= original->changed;
         original->changed = original->bits != halfword(native->translation.code, index);
@@ -108,7 +109,7 @@ static void mark_originals(struct native *native, bool translated)
         for (uint32_t index = step->offset / 2;
              index < (step->offset + step->instruction.length) / 2; index++)
             native->originals[index] =
-                (struct original){halfword(translation->code, index), translated};
+                (struct original){halfword(translation->code, index), translated ? step->rest : 0};
     }
 }
 
@@ -205,7 +206,7 @@ static bool run_blocks(struct native *native, const uint8_t *block, uint64_t hor
     return false;
 }
 
-/* One instruction, or more once it is clear that no block is near. */
+/* Up to the next block, or a stride once it is clear that none is near. */
 static void interpret(struct native *native, uint64_t until, unsigned steps)
 {
     struct code *code = native->translation.code;
@@ -222,8 +223,9 @@ static void interpret(struct native *native, uint64_t until, unsigned steps)
     } else if (entry->shortcut == SHORTCUT_NEVER) {
         code_execute(code, entry);
     } else {
-        lost = native->originals[entry - code->entries].translated ? 0 : SINGLE_STEP_COST;
-        interpreter_run(code, start + 1);
+        uint64_t rest = native->originals[entry - code->entries].rest;
+        lost = rest ? 0 : SINGLE_STEP_COST;
+        interpreter_run(code, start + (rest && rest < until - start ? rest : 1));
     }
     *(native->changes ? &native->stale_debt : &native->debt) += lost;
 }

@@ -60,6 +60,8 @@ static int by_pc(const void *left, const void *right)
 
 static struct step *step_at(const struct translation *translation, uint32_t pc)
 {
+    if (!translation->steps.count)
+        return NULL;
     return bsearch(&(struct step){.pc = pc}, translation->steps.items, translation->steps.count,
                    sizeof(struct step), by_pc);
 }
@@ -105,8 +107,20 @@ static void start_block(const struct translation *translation, uint32_t pc, bool
     }
 }
 
+/* Where traps and indirect jumps are likely to lead. */
+static void find_entrances(const struct translation *translation)
+{
+    const struct machine *machine = translation->code->machine;
+    const struct program *program = &machine->board->program;
+    start_block(translation, machine->hart.csrs.mtvec & ~3U, false);
+    for (size_t i = 0; i < program->symbols.count; i++)
+        if (program->symbols.items[i].kind != SYMBOL_OBJECT)
+            start_block(translation, program->symbols.items[i].address, false);
+}
+
 static void find_blocks(struct translation *translation)
 {
+    find_entrances(translation);
     struct step *steps = translation->steps.items;
     size_t count = translation->steps.count;
     for (size_t i = 0; i < count; i++) {
