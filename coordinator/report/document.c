@@ -2,19 +2,34 @@
 
 #include <stdarg.h>
 #include <stdlib.h>
+#include <strings.h>
 
+#include "common/setting.h"
+#include "coordinator/report/html.h"
 #include "coordinator/report/output.h"
 #include "coordinator/report/text.h"
 #include "coordinator/report/value.h"
 
 const char *const format_names[] = {"text", "json", NULL};
+const char *const all_format_names[] = {"text", "json", "csv", "html", NULL};
+
+enum format format_of_path(const char *path)
+{
+    const char *dot = path ? strrchr(path, '.') : NULL;
+    for (enum format format = 0; dot && all_format_names[format]; format++)
+        if (strcasecmp(dot + 1, all_format_names[format]) == 0)
+            return format;
+    return dot && strcasecmp(dot, ".htm") == 0 ? FORMAT_HTML : FORMAT_TEXT;
+}
 
 void document_finish(struct document *document)
 {
     for (size_t i = 0; i < document->sections.count; i++) {
         free(document->sections.items[i].text);
         json_decref(document->sections.items[i].rows);
+        chart_destroy(document->sections.items[i].chart);
     }
+    json_decref(document->csv.rows);
     free(document->sections.items);
     json_decref(document->data);
     *document = (struct document){0};
@@ -38,6 +53,14 @@ void document_heading(struct document *document, unsigned level, const char *for
     va_list arguments;
     va_start(arguments, format);
     add_text(document, SECTION_HEADING, level, format, arguments);
+    va_end(arguments);
+}
+
+void document_answer(struct document *document, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    add_text(document, SECTION_ANSWER, 0, format, arguments);
     va_end(arguments);
 }
 
@@ -69,14 +92,64 @@ void document_facts(struct document *document, const struct column *columns, jso
         (struct section){SECTION_FACTS, .columns = columns, .rows = json_pack("[O]", row)};
 }
 
+bool section_has_value(const struct section *section, const struct column *column)
+{
+    for (size_t i = 0; i < json_array_size(section->rows); i++) {
+        const json_t *value = setting_at(json_array_get(section->rows, i), column->key);
+        if (value && !json_is_null(value))
+            return true;
+    }
+    return false;
+}
+
+void document_csv(struct document *document, const struct column *columns, json_t *rows)
+{
+    json_decref(document->csv.rows);
+    document->csv = (struct section){SECTION_TABLE, .columns = columns, .rows = json_incref(rows)};
+}
+
+struct chart *document_chart(struct document *document, enum chart_kind kind, const char *format,
+                             ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    add_text(document, SECTION_CHART, 0, format, arguments);
+    va_end(arguments);
+    return document->sections.items[document->sections.count - 1].chart = chart_create(kind);
+}
+
+static void append_csv(struct buffer *out, const struct section *table)
+{
+    for (const struct column *column = table->columns; column && column->key; column++) {
+        json_t *title = json_string(column->title);
+        value_append_csv(out, title);
+        json_decref(title);
+        buffer_print(out, column[1].key ? "," : "\n");
+    }
+    for (size_t i = 0; i < json_array_size(table->rows); i++)
+        for (const struct column *column = table->columns; column && column->key; column++) {
+            value_append_csv(out, setting_at(json_array_get(table->rows, i), column->key));
+            buffer_print(out, column[1].key ? "," : "\n");
+        }
+}
+
 void document_print(const struct document *document, enum format format, struct buffer *out)
 {
-    if (format == FORMAT_TEXT) {
+    switch (format) {
+    case FORMAT_TEXT:
         text_append_document(out, document);
-        return;
+        break;
+    case FORMAT_JSON:
+        value_append_json(out, document->data, true);
+        buffer_print(out, "\n");
+        break;
+    case FORMAT_CSV:
+        append_csv(out, &document->csv);
+        break;
+    case FORMAT_HTML:
+        html_append_document(out, document);
+        break;
     }
-    value_append_json(out, document->data, true);
-    buffer_print(out, "\n");
 }
 
 bool document_write(const struct document *document, enum format format, const char *path,
@@ -84,7 +157,8 @@ bool document_write(const struct document *document, enum format format, const c
 {
     struct buffer out = {0};
     document_print(document, format, &out);
-    bool ok = output_write(path, buffer_span(&out), error);
+    bool ok = path ? output_write(path, buffer_span(&out), error)
+                   : output_show(stdout, buffer_span(&out), error);
     buffer_finish(&out);
     return ok;
 }

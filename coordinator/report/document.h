@@ -8,19 +8,14 @@
 #include "common/alloc.h"
 #include "common/bytes.h"
 #include "common/error.h"
+#include "coordinator/report/chart.h"
 
-enum format { FORMAT_TEXT, FORMAT_JSON };
-extern const char *const format_names[];
+enum format { FORMAT_TEXT, FORMAT_JSON, FORMAT_CSV, FORMAT_HTML };
+extern const char *const format_names[];     /* text and json, which every command offers */
+extern const char *const all_format_names[]; /* for documents that name a table for CSV */
 
-enum cell {
-    CELL_TEXT,
-    CELL_COUNT,    /* 1,234,567, rounded to a whole number */
-    CELL_PLAIN,    /* an integer that counts nothing: 1234567 */
-    CELL_ADDRESS,  /* 0x10000 */
-    CELL_NUMBER,   /* three significant digits */
-    CELL_PERCENT,  /* of a share from 0 to 1 */
-    CELL_DURATION, /* of seconds */
-};
+/* The format that a file's extension stands for. Text for any other, and for NULL. */
+enum format format_of_path(const char *path);
 
 /* Tables of these end with an entry without a key. */
 struct column {
@@ -31,10 +26,12 @@ struct column {
 
 enum section_kind {
     SECTION_HEADING,
+    SECTION_ANSWER, /* a paragraph that a page sets large */
     SECTION_PARAGRAPH,
     SECTION_WARNING,
     SECTION_TABLE,
     SECTION_FACTS, /* a table of one row, turned on its side */
+    SECTION_CHART, /* only a page shows it; the text is its caption */
 };
 
 struct section {
@@ -43,18 +40,24 @@ struct section {
     char *text;
     const struct column *columns; /* constant */
     json_t *rows;                 /* an array of objects */
+    struct chart *chart;
 };
+
+bool section_has_value(const struct section *section, const struct column *column);
 
 /* Zero is the empty document. */
 struct document {
     json_t *data; /* what --format json prints */
     LIST(struct section) sections;
+    struct section csv; /* the table that --format csv prints */
 };
 
 void document_finish(struct document *document);
 
 __attribute__((format(printf, 3, 4))) void
 document_heading(struct document *document, unsigned level, const char *format, ...);
+__attribute__((format(printf, 2, 3))) void document_answer(struct document *document,
+                                                           const char *format, ...);
 __attribute__((format(printf, 2, 3))) void document_paragraph(struct document *document,
                                                               const char *format, ...);
 __attribute__((format(printf, 2, 3))) void document_warning(struct document *document,
@@ -64,6 +67,14 @@ __attribute__((format(printf, 2, 3))) void document_warning(struct document *doc
  * string stands as it is in a column of any kind. */
 void document_table(struct document *document, const struct column *columns, json_t *rows);
 void document_facts(struct document *document, const struct column *columns, json_t *row);
+
+/* Names the one flat table of the CSV form, and keeps a reference to the rows. The titles are its
+ * header, no column is left out, and numbers have all their digits. */
+void document_csv(struct document *document, const struct column *columns, json_t *rows);
+
+/* Adds a chart with a caption, and returns it to be filled. It belongs to the document. */
+__attribute__((format(printf, 3, 4))) struct chart *
+document_chart(struct document *document, enum chart_kind kind, const char *format, ...);
 
 void document_print(const struct document *document, enum format format, struct buffer *out);
 

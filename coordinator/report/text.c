@@ -1,72 +1,18 @@
 #include "coordinator/report/text.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 #include "common/setting.h"
 #include "common/text.h"
 #include "coordinator/report/layout.h"
-#include "coordinator/report/value.h"
 
 enum { INDENT = 2 };
-
-static void append_count(struct buffer *out, const json_t *value)
-{
-    double number = round(json_number_value(value));
-    if (json_is_integer(value) && number >= 0)
-        buffer_print(out, "%s", text_count((uint64_t)json_integer_value(value)).text);
-    else if (fabs(number) < 0x1p64)
-        buffer_print(out, "%s%s", number < 0 ? "-" : "", text_count((uint64_t)fabs(number)).text);
-    else
-        buffer_print(out, "%.3g", number);
-}
-
-static void append_number(struct buffer *out, double number)
-{
-    if (number == 0 || fabs(number) >= 99.95)
-        buffer_print(out, "%.0f", number);
-    else
-        buffer_print(out, "%#.3g", number);
-}
-
-static void append_cell(struct buffer *out, enum cell cell, json_t *value)
-{
-    double number = json_number_value(value);
-    if (json_is_boolean(value)) {
-        buffer_print(out, json_is_true(value) ? "yes" : "no");
-    } else if (!json_is_number(value) || cell == CELL_TEXT || cell == CELL_PLAIN) {
-        value_append_plain(out, value);
-    } else if (cell == CELL_COUNT) {
-        append_count(out, value);
-    } else if (cell == CELL_ADDRESS) {
-        buffer_print(out, "0x%llx", (unsigned long long)json_integer_value(value));
-    } else if (cell == CELL_DURATION) {
-        buffer_print(out, "%s", text_duration(number).text);
-    } else if (cell == CELL_NUMBER) {
-        append_number(out, number);
-    } else if (number >= 0.9995 && number < 1) {
-        buffer_print(out, ">99.9%%"); /* nearly all must not read as all */
-    } else {
-        append_number(out, 100 * number);
-        buffer_print(out, "%%");
-    }
-}
-
-static bool has_value(const struct section *section, const struct column *column)
-{
-    for (size_t i = 0; i < json_array_size(section->rows); i++) {
-        const json_t *value = setting_at(json_array_get(section->rows, i), column->key);
-        if (value && !json_is_null(value))
-            return true;
-    }
-    return false;
-}
 
 static void append_table(struct buffer *out, const struct section *section)
 {
     LIST(struct column) shown = {0};
     for (const struct column *column = section->columns; column->key; column++)
-        if (has_value(section, column))
+        if (section_has_value(section, column))
             *LIST_ADD(shown) = *column;
     struct grid grid = {.columns = shown.count};
     struct buffer cell = {0};
@@ -75,7 +21,7 @@ static void append_table(struct buffer *out, const struct section *section)
     for (size_t row = 0; row < json_array_size(section->rows); row++)
         for (size_t i = 0; i < shown.count; i++) {
             buffer_clear(&cell);
-            append_cell(&cell, shown.items[i].cell,
+            cell_append(&cell, shown.items[i].cell,
                         setting_at(json_array_get(section->rows, row), shown.items[i].key));
             grid_add(&grid, buffer_span(&cell), false);
         }
@@ -89,13 +35,13 @@ static void append_facts(struct buffer *out, const struct section *section)
 {
     size_t widest = 0;
     for (const struct column *column = section->columns; column->key; column++)
-        if (has_value(section, column) && text_width(column->title) > widest)
+        if (section_has_value(section, column) && text_width(column->title) > widest)
             widest = text_width(column->title);
     for (const struct column *column = section->columns; column->key; column++) {
-        if (!has_value(section, column))
+        if (!section_has_value(section, column))
             continue;
         struct buffer cell = {0};
-        append_cell(&cell, column->cell, setting_at(json_array_get(section->rows, 0), column->key));
+        cell_append(&cell, column->cell, setting_at(json_array_get(section->rows, 0), column->key));
         char *lead = format_text("%*s%s", INDENT, "", column->title);
         layout_paragraph(out, lead, INDENT + widest + 2, buffer_text(&cell));
         free(lead);
@@ -120,6 +66,8 @@ void text_append_document(struct buffer *out, const struct document *document)
     bool gap = false;
     for (size_t i = 0; i < document->sections.count; i++) {
         const struct section *section = &document->sections.items[i];
+        if (section->kind == SECTION_CHART)
+            continue;
         if (gap)
             buffer_print(out, "\n");
         gap = section->kind != SECTION_HEADING || section->level == 1;
@@ -127,6 +75,9 @@ void text_append_document(struct buffer *out, const struct document *document)
         case SECTION_HEADING:
             append_heading(out, section);
             break;
+        case SECTION_CHART:
+            break;
+        case SECTION_ANSWER:
         case SECTION_PARAGRAPH:
             layout_paragraph(out, "", 0, section->text);
             break;
