@@ -70,6 +70,20 @@ static void failures_lead_to_inlined_functions_lines_and_variables(void **state)
                 "");
 }
 
+static void an_inlined_function_can_be_included_and_excluded(void **state)
+{
+    copy_built(THERMOSTAT, "thermostat.elf");
+    run_output(upset(*state, "run", "thermostat.elf", "--db", "a.db", "--set",
+                     "faults={spaces: skip, include: {functions: read_sensor}}"));
+    assert_rows("a.db", "SELECT DISTINCT function FROM experiments", "read_sensor\n");
+    run_output(upset(*state, "run", "thermostat.elf", "--db", "b.db", "--set",
+                     "faults={spaces: skip, exclude: {functions: read_sensor}}"));
+    assert_rows(
+        "b.db",
+        "SELECT DISTINCT function FROM experiments WHERE function IN ('main', 'read_sensor')",
+        "main\n");
+}
+
 static void the_report_names_the_worst_line(void **state)
 {
     run_thermostat(*state, THERMOSTAT, "a.db");
@@ -150,6 +164,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         scene_test(failures_lead_to_inlined_functions_lines_and_variables),
+        scene_test(an_inlined_function_can_be_included_and_excluded),
         scene_test(the_report_names_the_worst_line),
         scene_test(older_and_compressed_dwarf_say_the_same),
         scene_test(symbols_serve_where_there_is_no_dwarf),

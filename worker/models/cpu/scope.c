@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "common/setting.h"
+#include "worker/models/riscv/dwarf.h"
 #include "worker/models/riscv/isa.h"
 #include "worker/models/riscv/registers.h"
 
@@ -95,11 +96,25 @@ static bool find_sections(const struct selector *selector, bool code_only, struc
     return selector->list->count > before;
 }
 
+/* Reports charge inlined code to the function that it came from, so that name must choose it. */
+static bool find_inlinings(const struct selector *selector, const char *name)
+{
+    struct dwarf *dwarf = dwarf_create(&selector->board->program);
+    inlining_list found = {0};
+    dwarf_find_inlinings(dwarf, name, &found);
+    for (size_t i = 0; i < found.count; i++)
+        add(selector, found.items[i].start, found.items[i].end);
+    free(found.items);
+    dwarf_destroy(dwarf);
+    return found.count;
+}
+
 static bool read_function(const struct selector *selector, const json_t *value)
 {
     const struct program *program = &selector->board->program;
     struct nearest nearest = {.wanted = json_string_value(value)};
     bool found = find_sections(selector, true, &nearest);
+    found |= find_inlinings(selector, nearest.wanted);
     for (size_t i = 0; i < program->symbols.count; i++) {
         const struct symbol *symbol = &program->symbols.items[i];
         if (!is_code(program, symbol))

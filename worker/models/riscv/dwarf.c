@@ -3,6 +3,7 @@
 #include <dwarf.h>
 #include <elfutils/libdwelf.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/map.h"
 
@@ -307,4 +308,36 @@ const char *dwarf_variable_in(struct dwarf *dwarf, uint32_t pc, unsigned number)
                                 format_text("%s::%s", function, text_of(&variable, DW_AT_name)));
     }
     return NULL;
+}
+
+struct search {
+    const char *name;
+    inlining_list *found;
+    Dwarf_Off reached; /* damaged links must not lead to an entry twice */
+};
+
+static void search_scope(struct search *search, Dwarf_Die *scope, unsigned depth)
+{
+    const char *name =
+        dwarf_tag(scope) == DW_TAG_inlined_subroutine ? text_of(scope, DW_AT_name) : NULL;
+    search->reached = dwarf_dieoffset(scope);
+    if (name && strcmp(name, search->name) == 0) {
+        Dwarf_Addr base = 0, start = 0, end = 0;
+        for (ptrdiff_t at = 0; (at = dwarf_ranges(scope, at, &base, &start, &end)) > 0;)
+            if (start < end)
+                *LIST_ADD(*search->found) = (struct inlining){start, end};
+        return;
+    }
+    Dwarf_Die inner;
+    for (bool more = depth < DEEPEST_NESTING && dwarf_child(scope, &inner) == 0; more;
+         more = next_sibling(&inner))
+        if (dwarf_dieoffset(&inner) > search->reached)
+            search_scope(search, &inner, depth + 1);
+}
+
+void dwarf_find_inlinings(struct dwarf *dwarf, const char *name, inlining_list *found)
+{
+    struct search search = {.name = name, .found = found};
+    for (size_t i = 0; i < dwarf->functions.count; i++)
+        search_scope(&search, &dwarf->functions.items[i].entry, 0);
 }

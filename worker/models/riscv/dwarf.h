@@ -14,6 +14,15 @@ void dwarf_destroy(struct dwarf *dwarf);
  * names none, it comes from the symbols. */
 struct origin dwarf_origin(struct dwarf *dwarf, uint32_t pc);
 
+struct inlining {
+    uint64_t start, end;
+};
+
+typedef LIST(struct inlining) inlining_list;
+
+/* Adds the addresses at which a function of this name was inlined. The caller frees the items. */
+void dwarf_find_inlinings(struct dwarf *dwarf, const char *name, inlining_list *found);
+
 /* The variable that a register (x0 to x31, then f0 to f31) holds just before the instruction, as
  * function::name, or NULL. */
 const char *dwarf_variable_in(struct dwarf *dwarf, uint32_t pc, unsigned number);
