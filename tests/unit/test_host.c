@@ -100,6 +100,8 @@ static void linux_calls_gather_output_move_the_break_and_tell_the_time(void **st
     expect_status("li t0, 10; wait: addi t0, t0, -1; bne t0, zero, wait; li a0, room;" LINUX(
                       169) "li a0, room; lw a0, 8(a0);" EXIT DATA,
                   2);
+    expect_status("li t0, room;" PUT(7, 12) "li a1, room;" LINUX(403) "lw a0, 12(t0);" EXIT DATA,
+                  0);
 }
 
 static void semihosting_prints_and_stops(void **state)

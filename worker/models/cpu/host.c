@@ -106,12 +106,12 @@ static int64_t call_brk(const struct call *call)
     return heap.start + *used;
 }
 
-/* Seconds in 64 bits, and their fraction in units of which a second has so many. */
+/* Seconds, and their fraction in units of which a second has so many, in 64 bits each. */
 static int64_t give_time(const struct call *call, uint32_t address, uint64_t units)
 {
     uint64_t cycle = call->machine->hart.cycle;
     const uint32_t time[] = {(uint32_t)(cycle / CYCLES_A_SECOND), 0,
-                             (uint32_t)(cycle % CYCLES_A_SECOND * units / CYCLES_A_SECOND)};
+                             (uint32_t)(cycle % CYCLES_A_SECOND * units / CYCLES_A_SECOND), 0};
     return address ? give_words(call, address, time, COUNT_OF(time)) : 0;
 }
 
