@@ -242,19 +242,22 @@ static void marks_count_in_every_space(void **state)
     (void)state;
     static const char source[] =
         ".data; .word 5; .text; lui t1, 0x40; lw t0, 0(t1); addi t2, zero, 5; fence\n"
+        "fmv.w.x f0, t2; fmv.x.w t2, f0\n"
         "beq t0, t2, out; fence; alarm: fence; fence; out: addi a0, zero, 0; addi a7, zero, 93; "
         "ecall";
     static const char *const faults[] = {
-        "'spaces': ['registers', 'memory', 'results', 'pc', 'code', 'skip']",
-        "'spaces': ['registers', 'memory', 'results', 'code'], 'pattern': 'random'",
-        "'spaces': ['registers', 'memory', 'code'], 'pattern': 'stuck-at-1'",
+        "'spaces': ['registers', 'memory', 'results', 'pc', 'code', 'skip', 'fp-registers']",
+        "'spaces': ['registers', 'fp-registers', 'memory', 'results', 'code'], 'pattern': 'random'",
+        "'spaces': ['registers', 'fp-registers', 'memory', 'code'], 'pattern': 'stuck-at-1'",
     };
+    static const char machine[] = ", 'machine': {'isa': 'rv32imf'}";
     for (size_t i = 0; i < 2 * COUNT_OF(faults); i++) {
         enum outcome outcome = i % 2 ? OUTCOME_CORRECTED : OUTCOME_DETECTED;
-        char *marks = format_text(", 'outcomes': {'%s': ['alarm']}", outcome_name(outcome));
+        char *marks =
+            format_text("%s, 'outcomes': {'%s': ['alarm']}", machine, outcome_name(outcome));
         struct rig marked, bare;
         start(&marked, source, faults[i / 2], marks);
-        start(&bare, source, faults[i / 2], "");
+        start(&bare, source, faults[i / 2], machine);
         for (unsigned space = 0; space < marked.survey.space_count; space++) {
             word_list words = rig_classes(&marked, space);
             struct endings *with = rig_run(&marked, ENGINE_FAST, space, words.items, words.count);
