@@ -258,6 +258,8 @@ static void a_golden_run_that_cannot_go_on_is_refused(void **state)
         {HANDLE "ecall; handler: fence; lw a0, 0(zero)", "handler never gets past"},
         {"csrrw zero, mtvec, zero; ecall", "handler never gets past"},
         {HANDLE "lw a0, 0(zero); handler: jal zero, handler", "at pc 0x1000c: load access fault"},
+        {HANDLE ".word 0; handler: jal zero, handler", "at pc 0x1000c: illegal instruction"},
+        {"lw a0, -2016(gp)", "has not set gp"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         struct rig rig;
@@ -268,6 +270,21 @@ static void a_golden_run_that_cannot_go_on_is_refused(void **state)
         rig_finish(&rig);
         buffer_finish(&file);
     }
+}
+
+static void a_golden_run_at_its_limit_names_its_last_exception(void **state)
+{
+    (void)state;
+    struct rig rig;
+    struct buffer file = {0};
+    assemble_elf(HANDLE "handler: xori s0, s0, 1; beq s0, zero, other; ebreak; other: ebreak",
+                 &file);
+    assert_false(rig_try(&rig, buffer_span(&file),
+                         rig_keys("{'machine': {'isa': 'rv32gc', 'max_cycles': 1000}}")));
+    assert_contains(rig.error.text, "Its last trap was an exception at pc 0x1001");
+    assert_contains(rig.error.text, ": breakpoint");
+    rig_finish(&rig);
+    buffer_finish(&file);
 }
 
 static void a_golden_run_may_wait_long_for_its_tick(void **state)
@@ -298,6 +315,7 @@ int main(void)
         cmocka_unit_test(singles_are_boxed_and_changes_make_the_state_dirty),
         cmocka_unit_test(only_the_golden_kinds_of_exception_reach_the_handler),
         cmocka_unit_test(a_golden_run_that_cannot_go_on_is_refused),
+        cmocka_unit_test(a_golden_run_at_its_limit_names_its_last_exception),
         cmocka_unit_test(a_golden_run_may_wait_long_for_its_tick),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

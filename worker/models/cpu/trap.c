@@ -29,6 +29,15 @@ bool trap_is_endless(const struct hart *hart)
     return hart->repeats >= MOST_REPEATS;
 }
 
+bool trap_last_exception(const struct machine *machine, enum ending *cause)
+{
+    for (*cause = 0; *cause < ENDING_COUNT; ++*cause)
+        if (machine->record->exceptions >> *cause & 1 &&
+            exception_codes[*cause] == machine->hart.csrs.mcause)
+            return true;
+    return false;
+}
+
 void trap_raise(struct machine *machine, enum ending cause, uint32_t culprit)
 {
     struct hart *hart = &machine->hart;

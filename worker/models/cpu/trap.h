@@ -41,6 +41,9 @@ static inline bool trap_is_ahead(const struct hart *hart)
     return hart->csrs.mstatus & MSTATUS_MIE && trap_wake_cycle(hart) != UINT64_MAX;
 }
 
+/* Whether the golden run's last trap was an exception, and then its kind. */
+bool trap_last_exception(const struct machine *machine, enum ending *cause);
+
 /* Whether a golden run was stopped because its handler never gets past an exception. */
 bool trap_is_endless(const struct hart *hart);
 
