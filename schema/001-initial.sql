@@ -51,6 +51,14 @@ CREATE TABLE input (
     UNIQUE (campaign, key)
 );
 
+-- What a model measured in the golden run, for analyses that need no new simulation.
+CREATE TABLE profile (
+    campaign INTEGER NOT NULL REFERENCES campaign,
+    topic TEXT NOT NULL,
+    content TEXT NOT NULL,            -- JSON
+    UNIQUE (campaign, topic)
+);
+
 CREATE TABLE space (
     id INTEGER PRIMARY KEY,
     campaign INTEGER NOT NULL REFERENCES campaign,

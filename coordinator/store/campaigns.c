@@ -139,6 +139,28 @@ void store_set_state(struct store *store, int64_t campaign, enum state state, co
                   "tti", state_names[state], note, campaign);
 }
 
+static void keep_profile(struct store *store, int64_t campaign, json_t *profile)
+{
+    for (void *at = json_object_iter(profile); at; at = json_object_iter_next(profile, at)) {
+        char *content = json_dumps(json_object_iter_value(at), JSON_COMPACT | JSON_ENCODE_ANY);
+        store_execute(store, "INSERT OR IGNORE INTO profile VALUES (?, ?, ?)", "itt", campaign,
+                      json_object_iter_key(at), content);
+        free(content);
+    }
+}
+
+json_t *store_load_profile(struct store *store, int64_t campaign, const char *topic)
+{
+    json_t *content = NULL;
+    sqlite3_stmt *row =
+        statement_bind(store, "SELECT content FROM profile WHERE campaign = ? AND topic = ?", "it",
+                       campaign, topic);
+    while (statement_row(store, row))
+        if (!(content = json_loads(column_text(row, 0), JSON_DECODE_ANY, NULL)))
+            store_note_damage(store, "a campaign's profile is not JSON");
+    return content;
+}
+
 bool store_keep_golden(struct store *store, int64_t campaign, const struct golden *golden,
                        const struct survey *survey)
 {
@@ -150,6 +172,7 @@ bool store_keep_golden(struct store *store, int64_t campaign, const struct golde
                   "itniti", golden->cycles, digest, golden->exit_status, survey->memory_bytes,
                   machine, campaign);
     free(machine);
+    keep_profile(store, campaign, survey->profile);
     return store_value(store, "SELECT golden_digest = ? FROM campaign WHERE id = ?", "ti", digest,
                        campaign);
 }

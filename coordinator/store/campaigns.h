@@ -51,6 +51,10 @@ void store_set_state(struct store *store, int64_t campaign, enum state state, co
 bool store_keep_golden(struct store *store, int64_t campaign, const struct golden *golden,
                        const struct survey *survey);
 
+/* One topic of the survey's profile, which the caller owns. NULL if the campaign has no such topic.
+ */
+json_t *store_load_profile(struct store *store, int64_t campaign, const char *topic);
+
 /* Its row of the view `campaigns`, with the JSON in it parsed. The caller owns it. */
 json_t *store_describe_campaign(struct store *store, int64_t campaign);
 

@@ -47,6 +47,7 @@ struct survey {
     unsigned space_count;
     uint64_t memory_bytes; /* that the golden run uses */
     json_t *machine;       /* the campaign's `machine` section, with all that was inferred */
+    json_t *profile;       /* an object of what else the golden run showed, by topic; or NULL */
 };
 
 /* Where an instruction or a step comes from. What is not known is NULL or 0. */
