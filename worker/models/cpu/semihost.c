@@ -191,12 +191,13 @@ static const struct handler {
     bool has_parameter;
     unsigned words;
     int64_t (*perform)(const struct call *call);
+    bool is_basic; /* an error path may print and stop, although the golden run did neither */
 } handlers[] = {
     {0x01, true, 3, call_open},
     {0x02, true, 1, call_close},
-    {0x03, true, 0, call_writec},
-    {0x04, true, 0, call_write0},
-    {0x05, true, 3, call_write},
+    {0x03, true, 0, call_writec, true},
+    {0x04, true, 0, call_write0, true},
+    {0x05, true, 3, call_write, true},
     {0x06, true, 3, call_read},
     {0x07, false, 0, call_readc},
     {0x08, true, 1, call_iserror},
@@ -212,8 +213,8 @@ static const struct handler {
     {0x13, false, 0, call_errno},
     {0x15, true, 2, call_get_cmdline},
     {0x16, true, 1, call_heapinfo},
-    {0x18, true, 0, call_exit},
-    {0x20, true, 2, call_exit_extended},
+    {0x18, true, 0, call_exit, true},
+    {0x20, true, 2, call_exit_extended, true},
     {0x30, true, 0, call_elapsed},
     {0x31, false, 0, call_tickfreq},
 };
@@ -232,7 +233,8 @@ static int64_t perform(struct machine *machine, uint32_t number)
     size_t row = 0;
     while (row < COUNT_OF(handlers) && handlers[row].number != number)
         row++;
-    if (row == COUNT_OF(handlers) || !guest_may_call(machine, CONVENTION_SEMIHOSTING, row))
+    if (row == COUNT_OF(handlers) ||
+        !(handlers[row].is_basic || guest_may_call(machine, CONVENTION_SEMIHOSTING, row)))
         return BAD_CALL;
     struct call call = {.machine = machine};
     if (handlers[row].has_parameter)
