@@ -492,6 +492,23 @@ static json_t *campaign_keys(const struct recipe *recipe)
     return keys;
 }
 
+struct recipe recipe_of_kind(uint64_t seed)
+{
+    static const struct recipe recipes[RECIPE_KINDS] = {
+        {.isa = "rv32im"},
+        {.isa = "rv32imc", .patches_code = true},
+        {.isa = "rv32ec"},
+        {.isa = "rv32gc"},
+        {.isa = "rv32imac_zicsr", .interrupts = true},
+        {.isa = "rv32imf_zicsr", .interrupts = true, .exceptions = true},
+        {.isa = "rv32g", .exceptions = true, .patches_code = true},
+        {.isa = "rv32gc", .interrupts = true, .patches_code = true},
+    };
+    struct recipe recipe = recipes[seed % RECIPE_KINDS];
+    recipe.seed = seed;
+    return recipe;
+}
+
 json_t *generate_program(const struct recipe *recipe, struct buffer *source)
 {
     struct generator *generator = &(struct generator){recipe, source, {recipe->seed}};

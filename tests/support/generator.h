@@ -21,6 +21,12 @@ struct recipe {
     bool exceptions; /* it takes exceptions of some kinds, and goes on after them */
 };
 
+enum { RECIPE_KINDS = 8 };
+
+/* Consecutive seeds go through kinds of program that together have every extension, interrupts,
+ * exceptions and patches. The caller sets the length. */
+struct recipe recipe_of_kind(uint64_t seed);
+
 /* Appends the program to `source`, and returns the campaign keys for it, which the caller owns. */
 json_t *generate_program(const struct recipe *recipe, struct buffer *source);
 

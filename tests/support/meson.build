@@ -28,3 +28,18 @@ scene = declare_dependency(
     dependencies: scene_dependencies,
   ),
 )
+
+spied = [
+  'journey_run',
+  'loop_foretell',
+  'mmap64',
+  'mprotect',
+  'runner_conclude',
+  'solo_conclude',
+  'translation_enter',
+]
+spy = declare_dependency(
+  dependencies: support,
+  sources: 'spy.c',
+  link_args: '-Wl,--wrap=' + ',--wrap='.join(spied),
+)

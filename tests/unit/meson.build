@@ -13,6 +13,7 @@ unit_tests = {
   'leases': [support, dispatch],
   'lease_simulation': [support, dispatch],
   'loading': [support],
+  'loops': [support],
   'memory': [support],
   'outcomes': [support],
   'protocol': [support],
@@ -20,8 +21,10 @@ unit_tests = {
   'report': [scene, report],
   'scans': [support],
   'store': [scene],
+  'techniques': [spy],
   'text': [support],
   'ticket': [scene],
+  'translation': [spy],
   'traps': [support],
 }
 unicorn_library = dependency('unicorn', version: '>=2', include_type: 'system', required: false)
@@ -31,4 +34,16 @@ endif
 foreach name, dependencies : unit_tests
   test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: dependencies),
     suite: 'unit', timeout: 300)
+endforeach
+
+test_shared_engines = executable('test_shared_engines', 'test_shared_engines.c',
+  dependencies: [support, campaign])
+shared_cases = ['hi', 'hi-diluted']
+foreach program : ['control', 'crc', 'matmul', 'sort']
+  shared_cases += [program + '-small', program + '-large', program + '-long']
+endforeach
+foreach case : shared_cases
+  test(case + '-engines', test_shared_engines,
+    args: meson.project_source_root() / '..' / 'shared' / 'cases' / case + '.yaml',
+    suite: 'shared', timeout: 1200)
 endforeach

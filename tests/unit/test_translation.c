@@ -1,0 +1,355 @@
+/* Translated code leaves a machine exactly as the plain step does. An argument multiplies the
+ * number of programs. */
+#include <inttypes.h>
+
+#include "tests/support/check.h"
+#include "tests/support/dice.h"
+#include "tests/support/generator.h"
+#include "tests/support/rig.h"
+#include "tests/support/spy.h"
+#include "worker/models/cpu/native/native.h"
+#include "worker/models/cpu/native/templates.h"
+#include "worker/models/cpu/target.h"
+
+static uint64_t effort = 1;
+
+/* Two machines that must stay equal. */
+struct pair {
+    struct machine plain, quick;
+    struct code code; /* of the quick one */
+    struct dice dice;
+};
+
+static void pair_init(struct pair *pair, const struct board *board, const struct conduct *golden)
+{
+    machine_init(&pair->plain, board);
+    machine_init(&pair->quick, board);
+    pair->plain.golden = pair->quick.golden = golden;
+    code_init(&pair->code, &pair->quick);
+}
+
+static void pair_finish(struct pair *pair)
+{
+    code_finish(&pair->code);
+    machine_finish(&pair->plain);
+    machine_finish(&pair->quick);
+}
+
+static void expect_same(const struct pair *pair, const char *what, const void *plain,
+                        const void *quick, size_t size)
+{
+    if (memcmp(plain, quick, size) == 0)
+        return;
+    print_error("seed %" PRIu64 ", cycle %" PRIu64 ", pc 0x%" PRIx32 ": %s\n", pair->dice.seed,
+                pair->plain.hart.cycle, pair->plain.hart.pc, what);
+    assert_memory_equal(plain, quick, size);
+}
+
+/* Only a step that looks for interrupts brings next_event up to date. */
+static void expect_equal(struct pair *pair)
+{
+    struct hart *plain = &pair->plain.hart, *quick = &pair->quick.hart;
+    assert_true(quick->next_event <= plain->next_event || plain->next_event < plain->cycle);
+    uint64_t next_event = quick->next_event;
+    quick->next_event = plain->next_event;
+    expect_same(pair, "the harts differ", plain, quick, sizeof *plain);
+    quick->next_event = next_event;
+    expect_same(pair, "the memories differ", pair->plain.memory.bytes, pair->quick.memory.bytes,
+                pair->plain.board->map.arena_size);
+}
+
+static void push(struct pair *pair)
+{
+    memory_push(&pair->plain.memory);
+    memory_push(&pair->quick.memory);
+}
+
+static void pop(struct pair *pair)
+{
+    memory_pop(&pair->plain.memory);
+    memory_pop(&pair->quick.memory);
+}
+
+static void set_harts(struct pair *pair, const struct hart *hart)
+{
+    memcpy(&pair->plain.hart, hart, sizeof *hart);
+    memcpy(&pair->quick.hart, hart, sizeof *hart);
+}
+
+static void put(struct pair *pair, uint32_t address, unsigned size, uint64_t value)
+{
+    memory_write(&pair->plain.memory, address, size, ACCESS_ANY, value);
+    memory_write(&pair->quick.memory, address, size, ACCESS_ANY, value);
+}
+
+/* Streams of random instructions, on random memory maps */
+
+enum { CODE_SIZE = 700, DATA_SIZE = 200 };
+
+/* Regions start and end anywhere. Some touch, and some lie at the ends of the address space. */
+static void draw_map(struct memory_map *map, struct dice *dice)
+{
+    static const uint64_t ends[] = {1 << 11, 0x40000, 0x80000040, (uint64_t)1 << 32};
+    struct error error;
+    for (size_t i = 0; i < COUNT_OF(ends); i++) {
+        uint64_t end = ends[i];
+        for (unsigned left = 2; left; left--) {
+            unsigned access = 1 + dice_roll(dice, 7);
+            if (i == dice->seed % COUNT_OF(ends))
+                access |= ACCESS_EXECUTE;
+            uint64_t size = 1 + dice_roll(dice, access & ACCESS_EXECUTE ? CODE_SIZE
+                                                : dice_roll(dice, 4)    ? DATA_SIZE
+                                                                        : 12);
+            assert_true(memory_map_add(map, end - size, size, access, &error));
+            end -= size + (dice_roll(dice, 2) ? 0 : dice_roll(dice, 9));
+        }
+    }
+    assert_true(memory_map_add(map, 0, DATA_SIZE, ACCESS_READ | ACCESS_WRITE, &error));
+}
+
+static uint32_t draw_value(struct dice *dice, const struct memory_map *map)
+{
+    static const uint32_t edges[] = {0, 1, 31, 32, 0xff, INT32_MAX, 0x80000000, UINT32_MAX};
+    const struct region *region = &map->regions[dice_roll(dice, map->count)];
+    switch (dice_roll(dice, 6)) {
+    case 0:
+        return dice_bits(dice);
+    case 1:
+        return edges[dice_roll(dice, COUNT_OF(edges))];
+    case 2:
+        return region->start + (dice_roll(dice, 2) ? region->size : 0) - dice_roll(dice, 12);
+    default:
+        return region->start + dice_roll(dice, region->size);
+    }
+}
+
+static bool is_jump(unsigned op)
+{
+    return encodings[op].format == FORMAT_COMPARE || op == OP_JAL || op == OP_JALR;
+}
+
+/* Offsets are mostly small, so that jumps and accesses arrive. A calm instruction cannot exit. */
+static uint32_t draw_instruction(struct dice *dice, unsigned isa, bool calm)
+{
+    for (;;) {
+        const struct encoding *row = &encodings[dice_roll(dice, OP_COUNT)];
+        uint32_t bits = dice_bits(dice);
+        if (dice_roll(dice, 2))
+            bits &= 0x0031f1ff; /* few registers, so that operands coincide */
+        else if (dice_roll(dice, 2))
+            bits |= 0xfe000000;
+        if (isa & EXTENSION_E)
+            bits &= ~0x01080800U;
+        if (!(isa & EXTENSION_C) || dice_roll(dice, 4))
+            bits = row->match | (bits & ~row->mask);
+        if (row->format == FORMAT_JUMP)
+            bits = bits >> 31 ? bits | 0x701ff000 : bits & ~0x701ff000U;
+        struct instruction it = instruction_decode(bits, 0, isa);
+        bool may_exit = is_jump(it.op) || access_shapes[it.op].size ||
+                        encodings[it.op].extension == EXTENSION_M || !template_exists(it.op);
+        if (it.op != OP_ILLEGAL && !(calm && may_exit) &&
+            (template_exists(it.op) || !dice_roll(dice, 8)))
+            return bits;
+    }
+}
+
+static void fill_region(struct pair *pair, const struct region *region)
+{
+    const struct board *board = pair->plain.board;
+    for (uint32_t at = 0; at < region->size; at++)
+        put(pair, region->start + at, 1, dice_bits(&pair->dice));
+    if (!(region->access & ACCESS_EXECUTE))
+        return;
+    bool calm = !dice_roll(&pair->dice, 6);
+    for (uint32_t at = -region->start & board->pc_alignment, size = 0; at < region->size;
+         at += size) {
+        uint32_t bits = draw_instruction(&pair->dice, board->isa, calm);
+        size = instruction_length(bits, board->isa);
+        put(pair, region->start + at, size, bits);
+        if (calm || dice_roll(&pair->dice, 30))
+            code_fill(&pair->code, region->start + at);
+        if (!calm && size == 4 && board->isa & EXTENSION_C && !dice_roll(&pair->dice, 6)) {
+            put(pair, region->start + at + 4, 2, 1); /* a whole instruction may overlap this one */
+            code_fill(&pair->code, region->start + at + 2);
+        }
+    }
+}
+
+static void draw_hart(struct pair *pair, uint32_t pc)
+{
+    const struct board *board = pair->plain.board;
+    struct dice *dice = &pair->dice;
+    struct hart *hart = &pair->plain.hart;
+    for (unsigned i = 1; i < X_REGISTERS; i++)
+        hart->x[i] = draw_value(dice, &board->map);
+    for (unsigned i = 0; i < F_REGISTERS; i++) {
+        hart->f[i] = dice_bits(dice);
+        if (board->isa & EXTENSION_D)
+            hart->f[i] |= (uint64_t)(dice_roll(dice, 2) ? UINT32_MAX : dice_bits(dice)) << 32;
+    }
+    hart->csrs.mstatus = dice_roll(dice, 4) ? MSTATUS_FS : MSTATUS_FS_INITIAL * dice_roll(dice, 3);
+    hart->csrs.frm = (uint8_t)dice_roll(dice, ROUNDING_MODES + 1);
+    hart->csrs.fflags = (uint8_t)(dice_roll(dice, 2) ? 0 : dice_roll(dice, 32));
+    hart->next_event = UINT64_MAX - 1;
+    hart->pc = pc;
+    memcpy(&pair->quick.hart, hart, sizeof *hart);
+}
+
+/* Counts the operations that ran in translated code. */
+static void enter_anywhere(struct pair *pair, const struct translation *translation,
+                           uint64_t *executed)
+{
+    const struct step *step =
+        &translation->steps.items[dice_roll(&pair->dice, translation->steps.count)];
+    while (!step->starts_block)
+        step--;
+    draw_hart(pair, step->pc);
+    uint64_t budget = dice_roll(&pair->dice, dice_roll(&pair->dice, 2) ? 8 : 300);
+    uint64_t left = translation_enter(translation, translation->blocks[step->offset / 2], budget);
+    assert_in_range(left, 0, budget);
+    pair->quick.hart.cycle += budget - left;
+    while (pair->plain.hart.cycle < pair->quick.hart.cycle) {
+        executed[machine_fetch(&pair->plain, pair->plain.hart.pc).op]++;
+        assert_true(machine_step(&pair->plain));
+    }
+    expect_equal(pair);
+}
+
+static void check_stream(uint64_t seed, uint64_t *executed)
+{
+    static const char *const isas[] = {"rv32gc", "rv32im", "rv32emc", "rv32imf_zicsr", "rv32g"};
+    struct pair pair = {.dice = {seed}};
+    struct board board = {0};
+    struct conduct golden = {0};
+    assert_true(isa_parse(isas[seed % COUNT_OF(isas)], &board.isa, &(struct error){0}));
+    board.pc_alignment = board.isa & EXTENSION_C ? 1 : 3;
+    draw_map(&board.map, &pair.dice);
+    pair_init(&pair, &board, &golden);
+    for (unsigned i = 0; i < board.map.count; i++)
+        fill_region(&pair, &board.map.regions[i]);
+
+    struct translation translation;
+    translation_init(&translation, &pair.code);
+    for (unsigned round = 0; round < 3; round++) { /* accesses learn their regions on the way */
+        uint32_t hosted = dice_bits(&pair.dice);
+        assert_true(translation_write(&translation, hosted << dice_roll(&pair.dice, 24)));
+        push(&pair);
+        for (size_t i = 0; i < translation.steps.count; i++)
+            enter_anywhere(&pair, &translation, executed);
+        pop(&pair);
+        expect_equal(&pair);
+    }
+    translation_finish(&translation);
+    pair_finish(&pair);
+}
+
+static void random_instructions_do_what_the_step_does(void **state)
+{
+    (void)state;
+    if (!translation_is_possible())
+        skip();
+    uint64_t executed[OP_COUNT] = {0};
+    for (uint64_t seed = 0; seed < 200 * effort; seed++)
+        check_stream(seed, executed);
+    for (unsigned op = 0; op < OP_COUNT; op++)
+        if (template_exists(op) && executed[op] < 20)
+            give_up("%s ran only %" PRIu64 " times", encodings[op].mnemonic, executed[op]);
+}
+
+/* Whole programs, with the interpreter serving between blocks */
+
+static void run_both(struct pair *pair, struct native *native, uint64_t cycles)
+{
+    const struct hart *plain = &pair->plain.hart, *quick = &pair->quick.hart;
+    uint64_t until = quick->cycle + cycles;
+    bool exact = dice_roll(&pair->dice, 4);
+    native_run(native, until, exact);
+    assert_true(quick->cycle <= until);
+    assert_true(quick->stop != RUNNING || quick->cycle + (exact ? 0 : LONGEST_BLOCK) >= until);
+    while (plain->stop == RUNNING && plain->cycle < quick->cycle)
+        machine_step(&pair->plain);
+    expect_equal(pair);
+}
+
+/* Flips a bit of code that is about to run, or of a register, goes on, and comes back. */
+static void make_excursion(struct pair *pair, struct native *native)
+{
+    struct hart snapshot, faulty;
+    memcpy(&snapshot, &pair->quick.hart, sizeof snapshot);
+    memcpy(&faulty, &snapshot, sizeof snapshot);
+    push(pair);
+    uint32_t address = snapshot.pc + dice_roll(&pair->dice, 40);
+    uint64_t byte = 0;
+    unsigned bit = dice_roll(&pair->dice, 32);
+    if (dice_roll(&pair->dice, 2) &&
+        memory_read(&pair->plain.memory, address, 1, ACCESS_ANY, &byte))
+        put(pair, address, 1, byte ^ 1U << bit % 8);
+    else
+        faulty.x[1 + dice_roll(&pair->dice, 15)] ^= 1U << bit;
+    set_harts(pair, &faulty);
+    pair->code.astray = true;
+    run_both(pair, native, dice_roll(&pair->dice, dice_roll(&pair->dice, 16) ? 500 : 100000));
+    pair->code.astray = false;
+    pop(pair);
+    set_harts(pair, &snapshot);
+}
+
+static void check_program(uint64_t seed)
+{
+    struct recipe recipe = recipe_of_kind(seed);
+    recipe.snippets = 45;
+    recipe.repeats = 1500;
+    struct buffer source = {0};
+    json_t *keys = generate_program(&recipe, &source);
+    struct rig rig;
+    rig_init(&rig, buffer_text(&source), keys);
+    const struct target *target = rig.subject.target;
+    struct pair pair = {.dice = {seed}};
+    pair_init(&pair, &target->board, &target->golden);
+    struct native *native = native_create(&pair.code);
+    while (pair.plain.hart.stop == RUNNING) {
+        if (!dice_roll(&pair.dice, 4))
+            make_excursion(&pair, native);
+        run_both(&pair, native, dice_roll(&pair.dice, dice_roll(&pair.dice, 2) ? 70 : 1500));
+    }
+    assert_int_equal(machine_ending(&pair.quick), ENDING_MASKED);
+    native_destroy(native);
+    pair_finish(&pair);
+    rig_finish(&rig);
+    buffer_finish(&source);
+}
+
+static void programs_pass_through_the_states_of_plain_runs(void **state)
+{
+    (void)state;
+    if (!translation_is_possible())
+        skip();
+    spy = (struct spy){0};
+    for (uint64_t seed = 0; seed < 2 * RECIPE_KINDS * effort; seed++)
+        check_program(seed);
+    assert_true(spy.executable_mappings > 0);
+    assert_in_range(spy.translated_cycles, 1000000, UINT64_MAX);
+}
+
+static void programs_run_where_memory_cannot_be_executable(void **state)
+{
+    (void)state;
+    if (!translation_is_possible())
+        skip();
+    spy = (struct spy){.refuses_executable_memory = true};
+    check_program(0);
+    assert_int_equal(spy.translated_cycles, 0);
+}
+
+int main(int argc, char **argv)
+{
+    if (argc > 1)
+        effort = strtoull(argv[1], NULL, 10);
+    unsetenv("UPSET_WITHOUT");
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(random_instructions_do_what_the_step_does),
+        cmocka_unit_test(programs_pass_through_the_states_of_plain_runs),
+        cmocka_unit_test(programs_run_where_memory_cannot_be_executable),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
