@@ -90,6 +90,7 @@ models = declare_dependency(
     'riscv/disassemble.c',
     'riscv/dwarf.c',
     'riscv/float.c',
+    'riscv/groups.c',
     'riscv/isa.c',
     'riscv/memory.c',
     'riscv/program.c',
