@@ -12,7 +12,7 @@
 enum { SKIPPED = 77, MOST_CHECKS = 2000 };
 
 /* For each space, in cycles, were every experiment as long as the golden run. */
-static const uint64_t FAST_WORK = 10000000000, PLAIN_WORK = 40000000;
+static const uint64_t FAST_WORK = 10000000000, PLAIN_WORK = 30000000;
 
 static const char *path;
 

@@ -138,6 +138,8 @@ static uint32_t draw_instruction(struct dice *dice, unsigned isa, bool calm)
             bits &= 0x0031f1ff; /* few registers, so that operands coincide */
         else if (dice_roll(dice, 2))
             bits |= 0xfe000000;
+        if (format_operands[row->format].rounds && dice_roll(dice, 2))
+            bits |= ROUND_DYNAMIC << 12;
         if (isa & EXTENSION_E)
             bits &= ~0x01080800U;
         if (!(isa & EXTENSION_C) || dice_roll(dice, 4))
@@ -175,6 +177,25 @@ static void fill_region(struct pair *pair, const struct region *region)
     }
 }
 
+/* The product of the first two edges is tiny, and is rounded up to a normal number. */
+static uint64_t draw_float(struct dice *dice, unsigned isa)
+{
+    static const uint64_t singles[] = {0x00800000, 0x3f7fffff, 0,          1,
+                                       0x7f7fffff, 0x7f800000, 0x7f800001, SINGLE_NAN};
+    static const uint64_t doubles[] = {
+        0x0010000000000000, 0x3fefffffffffffff, 0, 1, 0x7fefffffffffffff, 0x7ff0000000000000,
+        0x7ff0000000000001, 0x7ff8000000000000};
+    bool wide = isa & EXTENSION_D && dice_roll(dice, 2);
+    uint64_t bits = dice_bits(dice);
+    if (wide)
+        bits = bits << 32 | dice_bits(dice);
+    if (dice_roll(dice, 2)) {
+        unsigned edge = dice_roll(dice, dice_roll(dice, 2) ? 2 : COUNT_OF(singles));
+        bits = wide ? (bits & DOUBLE_SIGN) | doubles[edge] : (bits & SINGLE_SIGN) | singles[edge];
+    }
+    return isa & EXTENSION_D && !wide ? bits | (uint64_t)UINT32_MAX << 32 : bits;
+}
+
 static void draw_hart(struct pair *pair, uint32_t pc)
 {
     const struct board *board = pair->plain.board;
@@ -182,14 +203,11 @@ static void draw_hart(struct pair *pair, uint32_t pc)
     struct hart *hart = &pair->plain.hart;
     for (unsigned i = 1; i < X_REGISTERS; i++)
         hart->x[i] = draw_value(dice, &board->map);
-    for (unsigned i = 0; i < F_REGISTERS; i++) {
-        hart->f[i] = dice_bits(dice);
-        if (board->isa & EXTENSION_D)
-            hart->f[i] |= (uint64_t)(dice_roll(dice, 2) ? UINT32_MAX : dice_bits(dice)) << 32;
-    }
+    for (unsigned i = 0; i < F_REGISTERS; i++)
+        hart->f[i] = draw_float(dice, board->isa);
     hart->csrs.mstatus = dice_roll(dice, 4) ? MSTATUS_FS : MSTATUS_FS_INITIAL * dice_roll(dice, 3);
-    hart->csrs.frm = (uint8_t)dice_roll(dice, ROUNDING_MODES + 1);
-    hart->csrs.fflags = (uint8_t)(dice_roll(dice, 2) ? 0 : dice_roll(dice, 32));
+    hart->csrs.frm = (uint8_t)(dice_roll(dice, 2) ? 0 : dice_roll(dice, ROUNDING_MODES + 1));
+    hart->csrs.fflags = (uint8_t)dice_roll(dice, dice_roll(dice, 4) ? 2 : 32);
     hart->next_event = UINT64_MAX - 1;
     hart->pc = pc;
     memcpy(&pair->quick.hart, hart, sizeof *hart);
