@@ -107,13 +107,7 @@ static bool append_line(struct span line, struct buffer *out, struct error *erro
 static bool append_lines(const char *path, struct span text, struct buffer *out,
                          struct error *error)
 {
-    static const char mark[] = "\xef\xbb\xbf";
-    size_t at = 0;
-    while (text.size - at >= strlen(mark) && memcmp(text.bytes + at, mark, strlen(mark)) == 0)
-        at += strlen(mark);
-    if (text.size && text.bytes[text.size - 1] == DOS_END_OF_FILE)
-        text.size--;
-    for (size_t number = 1; at < text.size; number++) {
+    for (size_t number = 1, at = 0; at < text.size; number++) {
         size_t end = at;
         while (end < text.size && !ends_line(text.bytes[end]))
             end++;
@@ -121,19 +115,40 @@ static bool append_lines(const char *path, struct span text, struct buffer *out,
             error_prefix(error, "%s:%zu", path, number);
             return false;
         }
-        bool pair = end + 1 < text.size && text.bytes[end] == '\r' && text.bytes[end + 1] == '\n';
-        at = end + 1 + pair;
+        at = end + 1;
     }
     return true;
 }
 
-bool encoding_decode(const char *path, struct span file, struct buffer *out, struct error *error)
+static void append_unmarked(struct span text, struct buffer *out)
+{
+    static const char mark[] = "\xef\xbb\xbf";
+    size_t at = 0;
+    while (text.size - at >= strlen(mark) && memcmp(text.bytes + at, mark, strlen(mark)) == 0)
+        at += strlen(mark);
+    if (text.size && text.bytes[text.size - 1] == DOS_END_OF_FILE)
+        text.size--;
+    for (; at < text.size; at++) {
+        uint8_t byte = text.bytes[at];
+        if (byte != '\r' || at + 1 == text.size || text.bytes[at + 1] != '\n')
+            buffer_put(out, 1, byte == '\r' ? '\n' : byte);
+    }
+}
+
+bool encoding_narrow(const char *path, struct span file, struct buffer *out, struct error *error)
 {
     const char *encoding = wide_encoding(file);
-    if (!encoding)
-        return append_lines(path, file, out, error);
     struct buffer narrow = {0};
-    bool ok = convert(path, encoding, file, &narrow, error) &&
+    bool ok = !encoding || convert(path, encoding, file, &narrow, error);
+    append_unmarked(encoding ? buffer_span(&narrow) : file, out);
+    buffer_finish(&narrow);
+    return ok;
+}
+
+bool encoding_decode(const char *path, struct span file, struct buffer *out, struct error *error)
+{
+    struct buffer narrow = {0};
+    bool ok = encoding_narrow(path, file, &narrow, error) &&
               append_lines(path, buffer_span(&narrow), out, error);
     buffer_finish(&narrow);
     return ok;

@@ -7,6 +7,10 @@
 
 bool encoding_looks_binary(struct span file);
 
+/* Fills an empty buffer with the text in 8 bits, without a byte-order mark, and with line feeds
+ * between its lines. Bytes that are not UTF-8 stay. */
+bool encoding_narrow(const char *path, struct span file, struct buffer *out, struct error *error);
+
 /* Fills an empty buffer with UTF-8 that has no byte-order mark, no blanks at the end of a line,
  * and no control character but tab and line feed. `path` is for messages. */
 bool encoding_decode(const char *path, struct span file, struct buffer *out, struct error *error);

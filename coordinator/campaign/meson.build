@@ -1,4 +1,4 @@
-campaign_dependencies = [models, dependency('yaml-0.1')]
+campaign_dependencies = [models, dependency('yaml-0.1'), compiler.find_library('csv'), compiler.find_library('m')]
 campaign = declare_dependency(
   dependencies: campaign_dependencies,
   link_with: static_library(
@@ -8,10 +8,12 @@ campaign = declare_dependency(
     'encoding.c',
     'load.c',
     'number.c',
+    'numeral.c',
     'override.c',
     'parse.c',
     'sampling.c',
     'suggest.c',
+    'table.c',
     'tree.c',
     dependencies: campaign_dependencies,
   ),

@@ -21,6 +21,7 @@ unit_tests = {
   'report': [scene, report],
   'scans': [support],
   'store': [scene],
+  'table': [campaign, cmocka],
   'techniques': [spy],
   'text': [support],
   'ticket': [scene],
