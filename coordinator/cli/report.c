@@ -6,14 +6,14 @@ static bool run(struct arguments *arguments, struct error *error)
 {
     const char *path = arguments_operands(arguments)[0];
     const char *output = arguments_text(arguments, "output");
-    int format = FORMAT_TEXT;
-    if (!arguments_choice(arguments, "format", format_names, &format, error))
+    int format = (int)format_of_path(output);
+    if (!arguments_choice(arguments, "format", all_format_names, &format, error))
         return false;
     if (output && store_claims_file(path, output))
         return bad_input(error, "--output %s would overwrite a database; name another file",
                          output);
     struct store *store = store_open(path, STORE_READ, error);
-    struct document document = {0};
+    struct document document = {.illustrated = format == FORMAT_HTML};
     bool ok = store && report_build(&document, store, arguments_text(arguments, "campaign"), error);
     store_close(store);
     ok = ok && document_write(&document, (enum format)format, output, error);
@@ -30,13 +30,14 @@ const struct command report_command = {
     .description =
         "Prints each campaign's failure counts, extrapolated to its whole fault spaces, then the "
         "SDC probability and the program vulnerability factor. It works while a campaign runs, and "
-        "then says that the report is partial.\n\n"
+        "then says that the report is partial. As HTML it is one page that also has the "
+        "fault-space map and commands that replay failures.\n\n"
         "Example:\n"
-        "  upset report sort.db --format json --output sort.json",
+        "  upset report sort.db --output sort.html",
     .flags =
         (const struct flag[]){
             {"campaign", "NAME", "only this campaign (default: all)"},
-            {"format", "text|json", "the form of the report (default: text)"},
+            {"format", "FORMAT", "text, json, csv or html (default: by --output, else text)"},
             {"output", "FILE", "write to this file (default: standard output)"},
             {0},
         },

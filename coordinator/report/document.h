@@ -49,6 +49,7 @@ bool section_has_value(const struct section *section, const struct column *colum
 struct document {
     json_t *data; /* what --format json prints */
     LIST(struct section) sections;
+    bool illustrated;   /* set it first to ask for charts, which can take time to prepare */
     struct section csv; /* the table that --format csv prints */
 };
 

@@ -1,11 +1,27 @@
 #include "coordinator/report/report.h"
 
 #include "common/text.h"
+#include "coordinator/report/answer.h"
 #include "coordinator/report/culprits.h"
 #include "coordinator/report/figures.h"
+#include "coordinator/report/flat.h"
+#include "coordinator/report/pictures.h"
 #include "coordinator/report/value.h"
 #include "coordinator/store/campaigns.h"
 #include "coordinator/store/spaces.h"
+
+/* More would not fit a page with all their pictures. */
+enum { MOST_PICTURED_SPACES = MOST_SPACES };
+
+static const struct column overview_columns[] = {
+    {"campaign", "campaign", CELL_TEXT},
+    {"state", "state", CELL_TEXT},
+    {"space", "space", CELL_TEXT},
+    {"estimate", "failures", CELL_COUNT},
+    {"low", "low", CELL_COUNT},
+    {"high", "high", CELL_COUNT},
+    {0},
+};
 
 static const struct column count_columns[] = {
     {"space", "space", CELL_TEXT},
@@ -251,7 +267,8 @@ static void add_warning(struct document *document, const json_t *campaign, const
                      basis);
 }
 
-static void add_campaign(struct document *document, json_t *campaign)
+/* With a store to draw them from, pictures take the place of some tables. */
+static void add_campaign(struct document *document, json_t *campaign, struct store *pictured)
 {
     const json_t *spaces = json_object_get(campaign, "spaces");
     bool partial = json_is_true(json_object_get(campaign, "partial"));
@@ -259,9 +276,16 @@ static void add_campaign(struct document *document, json_t *campaign)
     if (partial)
         add_warning(document, campaign, spaces);
     if (json_array_size(spaces)) {
-        add_counts(document, campaign, spaces);
+        answer_add(document, campaign);
+        if (pictured) {
+            pictures_add_outcomes(document, campaign);
+            pictures_add_detail(document, pictured, campaign);
+        } else {
+            add_counts(document, campaign, spaces);
+        }
         add_shares(document, spaces);
-        culprits_add_tables(document, spaces);
+        if (!pictured)
+            culprits_add_tables(document, spaces);
         if (partial) {
             document_heading(document, 2, "Progress");
             document_table(document, progress_columns, json_object_get(campaign, "progress"));
@@ -269,6 +293,49 @@ static void add_campaign(struct document *document, json_t *campaign)
         add_work(document, spaces);
     }
     add_facts(document, campaign);
+    if (document->illustrated)
+        pictures_add_recipe(document, campaign);
+}
+
+/* Opens a page of several campaigns. Returns whether it has room for their pictures. */
+static bool add_overview(struct document *document, const json_t *campaigns)
+{
+    json_t *rows = json_array();
+    size_t partial = 0;
+    for (size_t i = 0; i < json_array_size(campaigns); i++) {
+        const json_t *campaign = json_array_get(campaigns, i),
+                     *spaces = json_object_get(campaign, "spaces");
+        partial += setting_boolean(campaign, "partial");
+        for (size_t j = 0; j < json_array_size(spaces); j++) {
+            const json_t *space = json_array_get(spaces, j);
+            json_t *row = add_figure(rows, space, json_object_get(space, "failures"));
+            json_object_set(row, "campaign", json_object_get(campaign, "campaign"));
+            json_object_set(row, "space", json_object_get(space, "space"));
+            if (setting_boolean(campaign, "partial"))
+                json_object_set(row, "state", json_object_get(campaign, "state"));
+        }
+    }
+    bool room = json_array_size(rows) <= MOST_PICTURED_SPACES;
+    document_heading(document, 1, "%zu campaigns", json_array_size(campaigns));
+    document_answer(document, "These are the failures of each campaign%s.",
+                    partial ? "; those that did not finish are partial" : "");
+    if (!room)
+        document_warning(document, "So many spaces leave no room for charts and replay commands. "
+                                   "Use --campaign NAME for the whole page of one campaign.");
+    document_table(document, overview_columns, rows);
+    json_decref(rows);
+    return room;
+}
+
+static void add_campaigns(struct document *document, struct store *store, const json_t *campaigns)
+{
+    size_t count = json_array_size(campaigns);
+    bool pictured = document->illustrated && (count < 2 || add_overview(document, campaigns));
+    for (size_t i = 0; i < count; i++)
+        add_campaign(document, json_array_get(campaigns, i), pictured ? store : NULL);
+    if (!count)
+        document_paragraph(document, "%s holds no campaign.", store_path(store));
+    flat_add_table(document, campaigns);
 }
 
 bool report_build(struct document *document, struct store *store, const char *campaign,
@@ -283,12 +350,7 @@ bool report_build(struct document *document, struct store *store, const char *ca
         json_array_append_new(campaigns, figures_of_campaign(store, id));
     while (!campaign && (id = store_campaign_after(store, id)))
         json_array_append_new(campaigns, figures_of_campaign(store, id));
-    if (!store_commit(store, error) || !found)
-        return false;
-
-    for (size_t i = 0; i < json_array_size(campaigns); i++)
-        add_campaign(document, json_array_get(campaigns, i));
-    if (!json_array_size(campaigns))
-        document_paragraph(document, "%s holds no campaign.", store_path(store));
-    return true;
+    if (found && store_is_sound(store))
+        add_campaigns(document, store, campaigns);
+    return store_commit(store, error) && found;
 }

@@ -52,7 +52,7 @@ const char *const style_rules[] = {
     (".legend i{display:inline-block;width:12px;height:12px;margin:0 6px -1px 0;"
      "background:currentColor}"),
     ".legend .dashed{background:none;border:2px dashed}",
-    ".plot{padding:30px 18px 40px 54px}.map{padding:8px 14px 40px 128px}",
+    ".plot{padding:30px 18px 40px 54px}.map{padding:8px 14px 40px}",
     ".map .left{font:11px ui-monospace,monospace}",
     (".bars{display:grid;grid-template-columns:fit-content(30%) 1fr 18em;gap:0 14px;"
      "align-items:center;font-size:14px;font-variant-numeric:tabular-nums}"),
@@ -60,7 +60,7 @@ const char *const style_rules[] = {
     ("@media (max-width:600px){h1{font-size:23px;margin-top:20px}.answer{font-size:16px}"
      "table{font-size:13px}th,td{padding:5px 4px}"
      ".bars{grid-template-columns:fit-content(40%) 1fr;padding-right:14px}"
-     ".bars b{grid-column:2;font-size:13px;margin-bottom:6px}}"),
+     ".bars b{grid-column:2;font-size:13px;margin:-2px 0 8px}}"),
     "@media print{body{max-width:none;padding:0}.table{overflow:visible}}",
     NULL,
 };

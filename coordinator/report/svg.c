@@ -6,7 +6,7 @@
 #include "coordinator/report/scale.h"
 
 /* In pixels. */
-enum { PLOT_HEIGHT = 220, MAP_ROW_HEIGHT = 14, BAR_HEIGHT = 22 };
+enum { PLOT_HEIGHT = 220, MAP_ROW_HEIGHT = 14, BAR_HEIGHT = 22, ROW_LABEL_PITCH = 7 };
 /* In characters. */
 enum { LONGEST_LABEL = 60, LONGEST_ROW_LABEL = 18 };
 enum { TICKS = 5, BAR_TICKS = 4 };
@@ -270,7 +270,14 @@ static void append_map(struct buffer *out, const struct chart *chart)
     scale_include(&x, chart->first);
     scale_include(&x, chart->last);
     scale_settle(&x, TICKS, false);
-    buffer_print(out, "<div class=\"map\"><svg height=\"%zu\">", height);
+    size_t widest = 0;
+    for (size_t row = 0; row < rows; row++) {
+        size_t width = text_width(chart->bars.items[row].label);
+        widest = width > widest ? width : widest;
+    }
+    buffer_print(out, "<div class=\"map\" style=\"padding-left:%zupx\"><svg height=\"%zu\">",
+                 ROW_LABEL_PITCH * (1 + (widest < LONGEST_ROW_LABEL ? widest : LONGEST_ROW_LABEL)),
+                 height);
     append_grid(out, &x, (double)height);
     append_x_labels(out, &x, (double)height);
     for (size_t row = 0; row < rows; row++)

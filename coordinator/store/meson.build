@@ -4,6 +4,7 @@ store = declare_dependency(
   link_with: static_library(
     'store',
     'campaigns.c',
+    'detail.c',
     'query.c',
     'results.c',
     'spaces.c',

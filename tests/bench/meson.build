@@ -1,5 +1,7 @@
 executable('upset-capacity', 'capacity.c',
   c_args: '-DUPSET_BINARY="' + upset.full_path() + '"', dependencies: scene)
+executable('upset-reporting', 'reporting.c',
+  c_args: '-DUPSET_BINARY="' + upset.full_path() + '"', dependencies: scene)
 
 unicorn = dependency('unicorn', version: '>=2', include_type: 'system',
   required: get_option('benchmarks'))

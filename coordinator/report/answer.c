@@ -1,0 +1,81 @@
+#include "coordinator/report/answer.h"
+
+#include <math.h>
+
+#include "common/setting.h"
+
+enum { MOST_NAMED_SPACES = 3 };
+
+static struct short_text count_at(const json_t *space, const char *key)
+{
+    const json_t *count = setting_at(space, key);
+    return json_is_integer(count) ? text_count((uint64_t)json_integer_value(count))
+                                  : cell_text(CELL_COUNT, json_number_value(count));
+}
+
+/* An estimate has no more than three digits worth saying. */
+static struct short_text roughly(const json_t *space, const char *key)
+{
+    static const char *const units[] = {"million", "billion", "trillion", "quadrillion",
+                                        "quintillion"};
+    double count = setting_number(space, key), digit = pow(10, fmax(0, floor(log10(count)) - 2));
+    count = round(count / digit) * digit;
+    if (count < 1e6)
+        return cell_text(CELL_COUNT, count);
+    size_t unit = 0;
+    for (; count >= 1e9 && unit + 1 < COUNT_OF(units); unit++)
+        count /= 1000;
+    struct short_text text;
+    snprintf(text.text, sizeof text.text, "%.3g %s", count / 1e6, units[unit]);
+    return text;
+}
+
+static struct short_text share_at(const json_t *space, const char *key)
+{
+    return cell_text(CELL_PERCENT, setting_number(space, key) / setting_number(space, "size"));
+}
+
+static void append_space(struct buffer *out, const json_t *space, double confidence)
+{
+    bool fails = setting_number(space, "failures.estimate") > 0;
+    bool exact = setting_boolean(space, "exact");
+    bool bounded = json_is_null(setting_at(space, "failures.estimate"));
+    struct short_text high = count_at(space, "failures.high"), size = count_at(space, "size");
+    if (bounded)
+        buffer_print(out, "between %s and %s", count_at(space, "failures.low").text, high.text);
+    else if (exact)
+        buffer_print(out, "%s%s", fails ? "exactly " : "none", fails ? high.text : "");
+    else if (fails)
+        buffer_print(out, "about %s", roughly(space, "failures.estimate").text);
+    else
+        buffer_print(out, "at most %s", high.text);
+    if (fails && !exact && setting_number(space, "size") >= 1e6)
+        size = roughly(space, "size");
+    buffer_print(out, " of the %s possible faults in %s", size.text, setting_text(space, "space"));
+    if (exact && fails)
+        buffer_print(out, " (%s)", share_at(space, "failures.estimate").text);
+    else if (fails)
+        buffer_print(out, " (%s to %s, at %g%% confidence)", share_at(space, "failures.low").text,
+                     share_at(space, "failures.high").text, 100 * confidence);
+    else if (!exact && !bounded)
+        buffer_print(out, " (at %g%% confidence; no sample failed)", 100 * confidence);
+}
+
+void answer_add(struct document *document, const json_t *campaign)
+{
+    const json_t *spaces = json_object_get(campaign, "spaces");
+    size_t count = json_array_size(spaces),
+           named = count < MOST_NAMED_SPACES ? count : MOST_NAMED_SPACES;
+    struct buffer text = {0};
+    for (size_t i = 0; i < named; i++) {
+        buffer_print(&text, "%s", i == 0 ? "" : i + 1 < named ? ", on " : " and on ");
+        append_space(&text, json_array_get(spaces, i), setting_number(campaign, "confidence"));
+    }
+    if (count > named)
+        buffer_print(&text, "; the other spaces follow");
+    document_answer(document, "%s fails on %s.",
+                    setting_boolean(campaign, "partial") ? "From the results so far, the program"
+                                                         : "The program",
+                    buffer_text(&text));
+    buffer_finish(&text);
+}

@@ -1,0 +1,45 @@
+#include "coordinator/report/flat.h"
+
+/* All failures together have columns and no row, so that a space's rows add up to its size. */
+static const struct column columns[] = {
+    {"campaign.campaign", "campaign"},
+    {"space.space", "space"},
+    {"space.size", "size"},
+    {"count.outcome", "outcome"},
+    {"count.samples", "samples"},
+    {"count.estimate", "estimate"},
+    {"count.low", "low"},
+    {"count.high", "high"},
+    {"count.standard_error", "standard_error"},
+    {"failure", "failure"},
+    {"space.failures.estimate", "space_failures"},
+    {"space.failures.low", "space_failures_low"},
+    {"space.failures.high", "space_failures_high"},
+    {"space.method", "method"},
+    {"campaign.confidence", "confidence"},
+    {"space.exact", "exact"},
+    {"campaign.partial", "partial"},
+    {0},
+};
+
+static void add_space(json_t *rows, json_t *campaign, json_t *space)
+{
+    for (enum outcome outcome = 0; outcome < OUTCOME_COUNT; outcome++)
+        json_array_append_new(
+            rows, json_pack("{sO sO sO sb}", "campaign", campaign, "space", space, "count",
+                            json_array_get(json_object_get(space, "outcomes"), outcome), "failure",
+                            outcome_is_failure(outcome)));
+}
+
+void flat_add_table(struct document *document, const json_t *campaigns)
+{
+    json_t *rows = json_array();
+    for (size_t i = 0; i < json_array_size(campaigns); i++) {
+        json_t *campaign = json_array_get(campaigns, i);
+        const json_t *spaces = json_object_get(campaign, "spaces");
+        for (size_t j = 0; j < json_array_size(spaces); j++)
+            add_space(rows, campaign, json_array_get(spaces, j));
+    }
+    document_csv(document, columns, rows);
+    json_decref(rows);
+}
