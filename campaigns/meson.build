@@ -18,6 +18,7 @@ scheduler_sources = ['scheduler/switch.S', 'scheduler/tasks.c', 'scheduler/kerne
 #   campaigns  default: NAME.yaml
 programs = {
   'decoder': {},
+  'router': {'isa': 'rv32imc'},
   'scheduler-baseline': scheduler + {'sources': [scheduler_sources, 'scheduler/baseline.c']},
   'scheduler-hardened': scheduler + {'sources': [scheduler_sources, 'scheduler/hardened.c']},
   'sorter': {},
