@@ -14,7 +14,7 @@ struct injector {
     struct emulator *golden;
     struct emulator *snapshot; /* rolls along the golden run */
     struct emulator *quick;    /* runs the experiments */
-    struct emulator *careful;  /* repeats the few that end in the block that holds the limit */
+    struct emulator *careful;  /* repeats the few that the quick one cannot judge */
     struct progress golden_end;
     uint64_t cycle_limit;
 };
@@ -22,14 +22,14 @@ struct injector {
 static bool run_golden(struct injector *injector, const struct subject *subject,
                        struct error *error)
 {
-    injector->golden = emulator_create(subject, COUNT_BLOCKS, NULL, error);
+    injector->golden = emulator_create(subject, CAREFUL, NULL, error);
     if (!injector->golden)
         return false;
     struct progress end = emulator_run(injector->golden, subject->golden_cycles);
     if (end.halt != HALT_EXIT || end.cycles != subject->golden_cycles)
         return failed(error,
                       "on Unicorn, the golden run does not exit after %" PRIu64
-                      " cycles; the baseline has no interrupts, and no device but the UART",
+                      " cycles; docs/performance.md lists what the baseline lacks",
                       subject->golden_cycles);
     injector->golden_end = end;
     /* The nudge keeps a product that is a whole number from being rounded down. */
@@ -44,9 +44,9 @@ static bool injector_init(struct injector *injector, const struct subject *subje
 {
     if (!run_golden(injector, subject, error))
         return false;
-    injector->snapshot = emulator_create(subject, COUNT_INSTRUCTIONS, injector->golden, error);
-    injector->quick = emulator_create(subject, COUNT_BLOCKS, injector->golden, error);
-    injector->careful = emulator_create(subject, COUNT_INSTRUCTIONS, injector->golden, error);
+    injector->snapshot = emulator_create(subject, CAREFUL, injector->golden, error);
+    injector->quick = emulator_create(subject, QUICK, injector->golden, error);
+    injector->careful = emulator_create(subject, CAREFUL, injector->golden, error);
     return injector->snapshot && injector->quick && injector->careful;
 }
 
@@ -82,7 +82,7 @@ static struct progress inject(const struct injector *injector, struct emulator *
 static enum outcome run_trial(const struct injector *injector, const struct trial *trial)
 {
     struct progress end = inject(injector, injector->quick, trial);
-    if (end.halt != HALT_LIMIT && end.cycles > injector->cycle_limit)
+    if (end.halt == HALT_UNSURE || (end.halt != HALT_LIMIT && end.cycles > injector->cycle_limit))
         end = inject(injector, injector->careful, trial);
     return judge(&end, &injector->golden_end);
 }
@@ -104,6 +104,17 @@ static void check_outcome(const struct trial *trial, enum outcome outcome,
                     outcome_name(outcome));
 }
 
+/* Checking the ends of regions that are not whole pages takes a hook on every access. The baseline
+ * is not made to pay for that: the careful run gives the outcome, and the shorter run the time. */
+static enum outcome check_bounds(const struct injector *injector, const struct trial *trial,
+                                 double *seconds)
+{
+    double began = cpu_seconds();
+    struct progress end = inject(injector, injector->careful, trial);
+    *seconds = fmin(*seconds, cpu_seconds() - began);
+    return judge(&end, &injector->golden_end);
+}
+
 /* A trial runs twice, and only the second time counts. Translating code and moving the snapshot
  * are paid about once in a whole campaign, so a sample must not multiply them. */
 static void time_trials(const struct injector *injector, const struct subject *subject,
@@ -117,6 +128,8 @@ static void time_trials(const struct injector *injector, const struct subject *s
         double began = cpu_seconds();
         enum outcome outcome = run_trial(injector, trial);
         double seconds = cpu_seconds() - began;
+        if (!emulator_has_whole_pages(injector->quick))
+            outcome = check_bounds(injector, trial, &seconds);
         sum += seconds;
         squares += seconds * seconds;
         check_outcome(trial, outcome, baseline);

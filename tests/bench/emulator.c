@@ -1,74 +1,12 @@
 #include "tests/bench/emulator.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
-#include <unicorn/unicorn.h>
 
 #include "common/setting.h"
-#include "tests/bench/encoding.h"
+#include "tests/bench/parts.h"
 
-enum { PAGE = 4096, LINE = 64, KNOWN_BLOCKS = 4096 };
-enum { CALL_WRITE = 64, CALL_EXIT = 93, CALL_EXIT_GROUP = 94, BAD_DESCRIPTOR = -9 };
-enum { FIRST_ECALL_CAUSE = 8, LAST_ECALL_CAUSE = 11 };
-enum { UART_DATA = 0, UART_LINE_CONTROL = 3, UART_LINE_STATUS = 5, UART_SIZE = 8 };
-enum { UART_DIVISOR_LATCH = 0x80, UART_READY_TO_SEND = 0x60 };
-
-/* A region, in host memory that Unicorn uses in place. */
-struct area {
-    uint32_t start, size, rights;
-    uint8_t *bytes;
-    bool *translated; /* for each byte, whether it has been part of a block */
-};
-
-struct block {
-    uint32_t address, size;
-    uint32_t instructions; /* 0 if one of them is not in the machine's ISA */
-};
-
-struct emulator {
-    uc_engine *unicorn;
-    uc_context *registers; /* as the last run of an instruction counter left them */
-    enum counting counting;
-    struct extensions extensions;
-    LIST(struct area) areas;
-    uint32_t uart, pc;
-
-    struct progress progress;
-    uint64_t limit;
-    struct block blocks[KNOWN_BLOCKS];
-    struct trial byte_flip;
-    bool has_byte_flip;
-
-    const struct emulator *golden;
-    struct buffer output[STREAMS];
-};
-
-static uint32_t get_register(const struct emulator *emulator, int id)
-{
-    uint64_t value = 0;
-    uc_reg_read(emulator->unicorn, id, &value);
-    return (uint32_t)value;
-}
-
-static void set_register(struct emulator *emulator, int id, uint64_t value)
-{
-    uc_reg_write(emulator->unicorn, id, &value);
-}
-
-static struct area *area_at(const struct emulator *emulator, uint32_t address)
-{
-    for (size_t i = 0; i < emulator->areas.count; i++)
-        if (address - emulator->areas.items[i].start < emulator->areas.items[i].size)
-            return &emulator->areas.items[i];
-    return NULL;
-}
-
-static void halt(struct emulator *emulator, enum halt reason)
-{
-    if (emulator->progress.halt == HALT_NONE)
-        emulator->progress.halt = reason;
-    uc_emu_stop(emulator->unicorn);
-}
+enum { FIRST_ECALL_CAUSE = 8, LAST_ECALL_CAUSE = 11, CLINT_SIZE = 0x10000 };
+enum { EBREAK = 0x00100073, BEFORE_SEMIHOSTING = 0x01f01013, AFTER_SEMIHOSTING = 0x40705013 };
 
 /* Counting cycles */
 
@@ -78,33 +16,64 @@ static struct block examine_block(struct emulator *emulator, uint32_t address, u
     uint32_t count = 0;
     bool foreign = false;
     for (uint32_t done = 0; done < size; count++) {
-        uint8_t bytes[4] = {0};
-        for (uint32_t i = 0; i < encoding_length(bytes[0]); i++, done++) {
-            struct area *area = area_at(emulator, address + done);
-            if (!area)
+        uint32_t bits = areas_word(emulator, address + done);
+        for (uint32_t i = 0; i < encoding_length(bits); i++, done++) {
+            if (!areas_byte(emulator, address + done, UC_PROT_EXEC))
                 return block;
-            bytes[i] = area->bytes[address + done - area->start];
-            area->translated[address + done - area->start] = true;
+            struct area *area = areas_find(emulator, address + done);
+            area->translated[address + done - area->pages.start] = true;
         }
-        foreign |= encoding_is_foreign(&emulator->extensions, (uint32_t)load_le(bytes, 4));
+        foreign |= encoding_is_foreign(&emulator->extensions, bits);
     }
     block.instructions = foreign ? 0 : count;
     return block;
 }
 
+static const struct block *find_block(struct emulator *emulator, bool stands_in, uint32_t address,
+                                      uint32_t size)
+{
+    struct block *block = &emulator->blocks[stands_in][address / 2 % KNOWN_BLOCKS];
+    if (block->address != address || block->size != size)
+        *block = examine_block(emulator, address, size);
+    return block;
+}
+
+static void halt_at(struct emulator *emulator, uint32_t pc, enum halt reason)
+{
+    emulator->pc = pc;
+    halt(emulator, reason);
+}
+
+static void divert(struct emulator *emulator, uint32_t pc)
+{
+    emulator->diverted = true;
+    if (emulator->progress.halt == HALT_NONE)
+        set_register(emulator, UC_RISCV_REG_PC, pc);
+}
+
 /* Called before each block, or before each instruction as a block of one. */
 static void on_block(uc_engine *unicorn, uint64_t address, uint32_t size, void *context)
 {
-    (void)unicorn;
     struct emulator *emulator = context;
-    struct block *block = &emulator->blocks[address / 2 % KNOWN_BLOCKS];
-    if (block->address != address || block->size != size)
-        *block = examine_block(emulator, (uint32_t)address, size);
-    if (address & (emulator->extensions.compressed ? 1 : 3)) {
+    uint32_t pc = (uint32_t)address;
+    uint64_t cycles = emulator->progress.cycles;
+    bool stands_in = emulator->manner == QUICK && unicorn != emulator->engines[QUICK];
+    const struct block *block = emulator->block = find_block(emulator, stands_in, pc, size);
+    emulator->diverted = false;
+    emulator->timer_cycle = UINT64_MAX;
+    if (cycles >= emulator->due && stands_in) {
+        emulator->step_until = 0;
+        halt_at(emulator, privileged_interrupt(emulator, pc), HALT_SWITCH);
+    } else if (cycles >= emulator->due) {
+        divert(emulator, privileged_interrupt(emulator, pc));
+    } else if (pc & (emulator->extensions.compressed ? 1 : 3)) {
         halt(emulator, HALT_CRASH);
-    } else if (emulator->progress.cycles >= emulator->limit) {
-        emulator->pc = (uint32_t)address;
-        halt(emulator, HALT_LIMIT);
+    } else if (cycles >= emulator->limit) {
+        halt_at(emulator, pc, HALT_LIMIT);
+    } else if (stands_in ? cycles >= emulator->step_until
+                         : cycles + block->instructions > emulator->due) {
+        emulator->step_until = stands_in ? 0 : emulator->due;
+        halt_at(emulator, pc, HALT_SWITCH);
     } else if (!block->instructions) {
         emulator->progress.cycles += size; /* more than it holds, in case the limit lies inside */
         halt(emulator, HALT_CRASH);
@@ -113,103 +82,69 @@ static void on_block(uc_engine *unicorn, uint64_t address, uint32_t size, void *
     }
 }
 
+/* Hooks on single addresses */
+
+static bool will_run(const struct emulator *emulator)
+{
+    return emulator->progress.halt == HALT_NONE && !emulator->diverted;
+}
+
 static void on_detected(uc_engine *unicorn, uint64_t address, uint32_t size, void *context)
 {
     (void)unicorn, (void)address, (void)size;
-    halt(context, HALT_DETECTED);
+    if (will_run(context))
+        halt(context, HALT_DETECTED);
 }
 
 static void on_corrected(uc_engine *unicorn, uint64_t address, uint32_t size, void *context)
 {
     (void)unicorn, (void)address, (void)size;
-    ((struct emulator *)context)->progress.corrected = true;
+    struct emulator *emulator = context;
+    emulator->progress.corrected |= will_run(emulator);
 }
 
-/* Output */
-
-static void emit(struct emulator *emulator, unsigned stream, const uint8_t *bytes, uint32_t size)
+static void on_timer_user(uc_engine *unicorn, uint64_t address, uint32_t size, void *context)
 {
-    uint64_t at = emulator->progress.written[stream];
-    emulator->progress.written[stream] += size;
-    if (!emulator->golden) {
-        buffer_append(&emulator->output[stream], bytes, size);
-        return;
-    }
-    const struct buffer *expected = &emulator->golden->output[stream];
-    if (at + size > expected->size || memcmp(expected->bytes + at, bytes, size) != 0)
-        emulator->progress.output_differs = true;
+    (void)unicorn, (void)size;
+    struct emulator *emulator = context;
+    emulator->timer_cycle = emulator->progress.cycles;
+    for (uint32_t at = (uint32_t)address; at < emulator->block->address + emulator->block->size;
+         at += encoding_length(*areas_byte(emulator, at, UC_PROT_NONE)))
+        emulator->timer_cycle--;
 }
 
-static void call_write(struct emulator *emulator, uint32_t descriptor)
+/* Each of these instructions ends its block, so the count of cycles is exact. */
+static void on_system(uc_engine *unicorn, uint64_t address, uint32_t size, void *context)
 {
-    if (descriptor != 1 && descriptor != 2) {
-        set_register(emulator, UC_RISCV_REG_A0, (uint32_t)BAD_DESCRIPTOR);
+    (void)unicorn, (void)size;
+    struct emulator *emulator = context;
+    uint32_t pc = (uint32_t)address, bits = areas_word(emulator, pc);
+    if (!will_run(emulator))
         return;
-    }
-    uint32_t address = get_register(emulator, UC_RISCV_REG_A1);
-    uint32_t size = get_register(emulator, UC_RISCV_REG_A2);
-    set_register(emulator, UC_RISCV_REG_A0, size);
-    while (size) {
-        const struct area *area = area_at(emulator, address);
-        if (!area || !(area->rights & UC_PROT_READ)) {
-            halt(emulator, HALT_CRASH);
-            return;
-        }
-        uint32_t into = address - area->start;
-        uint32_t part = size < area->size - into ? size : area->size - into;
-        emit(emulator, descriptor - 1, area->bytes + into, part);
-        address += part;
-        size -= part;
-    }
+    if (bits == EBREAK)
+        services_semihost(emulator);
+    divert(emulator, bits == EBREAK ? pc + 4 : privileged_execute(emulator, pc, bits));
 }
 
 static void on_exception(uc_engine *unicorn, uint32_t cause, void *context)
 {
     (void)unicorn;
     struct emulator *emulator = context;
-    bool is_call = cause >= FIRST_ECALL_CAUSE && cause <= LAST_ECALL_CAUSE;
-    uint32_t number = get_register(emulator, UC_RISCV_REG_A7);
-    uint32_t argument = get_register(emulator, UC_RISCV_REG_A0);
-    if (is_call && number == CALL_WRITE) {
-        call_write(emulator, argument);
-    } else if (is_call && (number == CALL_EXIT || number == CALL_EXIT_GROUP)) {
-        emulator->progress.exit_status = (uint8_t)argument;
-        halt(emulator, HALT_EXIT);
-    } else {
+    if (cause >= FIRST_ECALL_CAUSE && cause <= LAST_ECALL_CAUSE &&
+        !emulator->progress.privileged.has_handler)
+        services_call(emulator);
+    else
         halt(emulator, HALT_CRASH);
-    }
 }
 
-/* Unicorn maps a whole page for the device. Returns the register at `offset` in that page. */
-static uint64_t uart_register(struct emulator *emulator, uint64_t offset)
+static void on_access(uc_engine *unicorn, uc_mem_type type, uint64_t address, int size,
+                      int64_t value, void *context)
 {
-    uint64_t at = offset - emulator->uart % PAGE;
-    if (at >= UART_SIZE)
-        halt(emulator, HALT_CRASH);
-    return at;
-}
-
-static uint64_t on_uart_load(uc_engine *unicorn, uint64_t offset, unsigned size, void *context)
-{
-    (void)unicorn, (void)size;
-    struct emulator *emulator = context;
-    uint64_t at = uart_register(emulator, offset);
-    if (at == UART_LINE_CONTROL)
-        return emulator->progress.uart_line_control;
-    return at == UART_LINE_STATUS ? UART_READY_TO_SEND : 0;
-}
-
-static void on_uart_store(uc_engine *unicorn, uint64_t offset, unsigned size, uint64_t value,
-                          void *context)
-{
-    (void)unicorn, (void)size;
-    struct emulator *emulator = context;
-    uint64_t at = uart_register(emulator, offset);
-    uint8_t byte = (uint8_t)value;
-    if (at == UART_LINE_CONTROL)
-        emulator->progress.uart_line_control = byte;
-    else if (at == UART_DATA && !(emulator->progress.uart_line_control & UART_DIVISOR_LATCH))
-        emit(emulator, 0, &byte, 1);
+    (void)unicorn, (void)value;
+    if (areas_find(context, (uint32_t)address) &&
+        !areas_allow(context, (uint32_t)address, (uint32_t)size,
+                     type == UC_MEM_WRITE ? UC_PROT_WRITE : UC_PROT_READ))
+        halt(context, HALT_CRASH);
 }
 
 /* Setting up */
@@ -219,54 +154,30 @@ static bool succeeded(uc_err code, struct error *error)
     return code == UC_ERR_OK || failed(error, "Unicorn: %s", uc_strerror(code));
 }
 
-static bool map_area(struct emulator *emulator, const json_t *region, struct error *error)
-{
-    const char *access = setting_text(region, "access");
-    struct area area = {
-        .start = (uint32_t)setting_integer(region, "start"),
-        .size = (uint32_t)setting_integer(region, "size"),
-        .rights = (strchr(access, 'r') ? UC_PROT_READ : 0) |
-                  (strchr(access, 'w') ? UC_PROT_WRITE : 0) |
-                  (strchr(access, 'x') ? UC_PROT_EXEC : 0),
-    };
-    if ((area.start | area.size) % PAGE)
-        return bad_input(error,
-                         "Unicorn maps whole pages of 4 KiB, and the region at 0x%" PRIx32
-                         " is not made of them; set machine.memory",
-                         area.start);
-    area.bytes = allocate_sparse(area.size);
-    area.translated = allocate_sparse(area.size);
-    *LIST_ADD(emulator->areas) = area;
-    return succeeded(
-        uc_mem_map_ptr(emulator->unicorn, area.start, area.size, area.rights, area.bytes), error);
-}
-
 static bool map_machine(struct emulator *emulator, const json_t *machine, struct error *error)
 {
-    const json_t *regions = setting_at(machine, "memory");
-    for (size_t i = 0; i < json_array_size(regions); i++)
-        if (!map_area(emulator, json_array_get(regions, i), error))
-            return false;
-    emulator->uart = (uint32_t)setting_integer(machine, "uart");
-    return !setting_at(machine, "uart") ||
-           succeeded(uc_mmio_map(emulator->unicorn, emulator->uart / PAGE * PAGE, PAGE,
-                                 on_uart_load, emulator, on_uart_store, emulator),
-                     error);
-}
-
-/* upset has checked the file already. */
-static void load_program(struct emulator *emulator, const struct subject *subject)
-{
-    const Elf32_Ehdr *header = elf32_getehdr(subject->elf);
-    const Elf32_Phdr *segments = elf32_getphdr(subject->elf);
-    for (const Elf32_Phdr *segment = segments; segment < segments + header->e_phnum; segment++)
-        for (uint32_t i = 0; segment->p_type == PT_LOAD && i < segment->p_filesz; i++) {
-            struct area *area = area_at(emulator, segment->p_paddr + i);
-            if (area)
-                area->bytes[segment->p_paddr + i - area->start] =
-                    subject->program.bytes[segment->p_offset + i];
-        }
-    emulator->pc = header->e_entry;
+    static const struct {
+        const char *key;
+        size_t size;
+        uc_cb_mmio_read_t load;
+        uc_cb_mmio_write_t store;
+    } devices[] = {
+        {"uart", PAGE, on_uart_load, on_uart_store},
+        {"clint", CLINT_SIZE, on_clint_load, on_clint_store},
+        {"finisher", PAGE, on_finisher_load, on_finisher_store},
+    };
+    uc_err code = UC_ERR_OK;
+    for (size_t i = 0; !code && i < emulator->areas.count; i++) {
+        const struct area *area = &emulator->areas.items[i];
+        code = uc_mem_map_ptr(emulator->unicorn, area->pages.start, area->pages.size,
+                              area->pages.rights, area->bytes);
+    }
+    for (size_t i = 0; !code && i < COUNT_OF(devices); i++)
+        if (setting_at(machine, devices[i].key))
+            code = uc_mmio_map(
+                emulator->unicorn, setting_integer(machine, devices[i].key) / PAGE * PAGE,
+                devices[i].size, devices[i].load, emulator, devices[i].store, emulator);
+    return succeeded(code, error);
 }
 
 /* Unicorn reads a range whose end lies before its start as all addresses. */
@@ -294,25 +205,72 @@ static bool hook_symbols(struct emulator *emulator, const struct subject *subjec
     return true;
 }
 
-struct emulator *emulator_create(const struct subject *subject, enum counting counting,
+static bool needs_host(const struct emulator *emulator, uint32_t pc)
+{
+    uint32_t bits = areas_word(emulator, pc);
+    if (bits == EBREAK)
+        return areas_word(emulator, pc - 4) == BEFORE_SEMIHOSTING &&
+               areas_word(emulator, pc + 4) == AFTER_SEMIHOSTING;
+    return emulator->extensions.csr && privileged_handles(bits);
+}
+
+static bool hook_system(struct emulator *emulator, struct error *error)
+{
+    for (size_t i = 0; i < emulator->regions.count; i++) {
+        const struct extent *region = &emulator->regions.items[i];
+        for (uint32_t pc = region->start;
+             region->rights & UC_PROT_EXEC && pc - region->start < region->size; pc += 2)
+            if (needs_host(emulator, pc) &&
+                !add_hook(emulator, UC_HOOK_CODE, on_system, &pc, error))
+                return false;
+    }
+    return true;
+}
+
+static bool hook_timer_users(struct emulator *emulator, struct error *error)
+{
+    for (size_t i = 0; i < emulator->golden->timer_users.count; i++)
+        if (!add_hook(emulator, UC_HOOK_CODE, on_timer_user,
+                      &emulator->golden->timer_users.items[i], error))
+            return false;
+    return true;
+}
+
+static bool open_engine(struct emulator *emulator, const struct subject *subject,
+                        enum manner manner, struct error *error)
+{
+    if (!succeeded(uc_open(UC_ARCH_RISCV, UC_MODE_RISCV32, &emulator->engines[manner]), error))
+        return false;
+    emulator->unicorn = emulator->engines[manner];
+    /* With an empty list of exits, a start has no end address whose code must be thrown away. */
+    return succeeded(uc_ctl_exits_enable(emulator->unicorn), error) &&
+           map_machine(emulator, subject->machine, error) &&
+           add_hook(emulator, manner == QUICK ? UC_HOOK_BLOCK : UC_HOOK_CODE, on_block, NULL,
+                    error) &&
+           add_hook(emulator, UC_HOOK_INTR, on_exception, NULL, error) &&
+           hook_symbols(emulator, subject, "outcomes.detected", on_detected, error) &&
+           hook_symbols(emulator, subject, "outcomes.corrected", on_corrected, error) &&
+           hook_system(emulator, error) &&
+           (manner == CAREFUL || hook_timer_users(emulator, error)) &&
+           (emulator->manner == QUICK || emulator_has_whole_pages(emulator) ||
+            add_hook(emulator, UC_HOOK_MEM_READ | UC_HOOK_MEM_WRITE, on_access, NULL, error));
+}
+
+struct emulator *emulator_create(const struct subject *subject, enum manner manner,
                                  const struct emulator *golden, struct error *error)
 {
     struct emulator *emulator = allocate(1, sizeof *emulator);
-    emulator->counting = counting;
+    emulator->manner = manner;
     emulator->golden = golden;
     emulator->extensions = encoding_extensions(setting_text(subject->machine, "isa"));
-    int counter = counting == COUNT_BLOCKS ? UC_HOOK_BLOCK : UC_HOOK_CODE;
-    /* With an empty list of exits, a start has no end address whose code must be thrown away. */
-    if (succeeded(uc_open(UC_ARCH_RISCV, UC_MODE_RISCV32, &emulator->unicorn), error) &&
-        succeeded(uc_ctl_exits_enable(emulator->unicorn), error) &&
-        map_machine(emulator, subject->machine, error) &&
-        add_hook(emulator, counter, on_block, NULL, error) &&
-        add_hook(emulator, UC_HOOK_INTR, on_exception, NULL, error) &&
-        hook_symbols(emulator, subject, "outcomes.detected", on_detected, error) &&
-        hook_symbols(emulator, subject, "outcomes.corrected", on_corrected, error) &&
-        succeeded(uc_context_alloc(emulator->unicorn, &emulator->registers), error) &&
-        succeeded(uc_context_save(emulator->unicorn, emulator->registers), error)) {
-        load_program(emulator, subject);
+    emulator->uart = (uint32_t)setting_integer(subject->machine, "uart");
+    areas_init(emulator, subject);
+    if (open_engine(emulator, subject, CAREFUL, error) &&
+        (manner == CAREFUL || open_engine(emulator, subject, QUICK, error)) &&
+        succeeded(uc_context_alloc(emulator->unicorn, &emulator->registers), error)) {
+        services_reset(emulator);
+        privileged_reset(emulator);
+        uc_context_save(emulator->unicorn, emulator->registers);
         return emulator;
     }
     emulator_destroy(emulator);
@@ -325,50 +283,23 @@ void emulator_destroy(struct emulator *emulator)
         return;
     if (emulator->registers)
         uc_context_free(emulator->registers);
-    if (emulator->unicorn)
-        uc_close(emulator->unicorn);
-    for (size_t i = 0; i < emulator->areas.count; i++) {
-        struct area *area = &emulator->areas.items[i];
-        free_sparse(area->bytes, area->size);
-        free_sparse(area->translated, area->size);
-    }
-    free(emulator->areas.items);
+    for (size_t i = 0; i < COUNT_OF(emulator->engines); i++)
+        if (emulator->engines[i])
+            uc_close(emulator->engines[i]);
+    areas_finish(emulator);
     for (unsigned i = 0; i < STREAMS; i++)
         buffer_finish(&emulator->output[i]);
+    map_finish(&emulator->calls);
+    free(emulator->timer_users.items);
     free(emulator);
 }
 
 /* Running */
 
-/* Unicorn does not see the host's writes, so it is told when they hit code that it translated. */
-static void put_byte(struct emulator *emulator, struct area *area, uint32_t into, uint8_t value)
-{
-    if (area->translated[into] && area->bytes[into] != value) {
-        uint64_t address = (uint64_t)area->start + into;
-        uc_ctl_remove_cache(emulator->unicorn, address, address + 1);
-        memset(emulator->blocks, 0, sizeof emulator->blocks);
-        area->translated[into] = false;
-    }
-    area->bytes[into] = value;
-}
-
 static void flip_byte(struct emulator *emulator, const struct trial *trial)
 {
-    struct area *area = area_at(emulator, trial->location);
-    uint32_t into = trial->location - area->start;
-    put_byte(emulator, area, into, (uint8_t)(area->bytes[into] ^ 1U << trial->bit));
-}
-
-static void restore_area(struct emulator *emulator, struct area *area, const uint8_t *saved)
-{
-    if (!(area->rights & UC_PROT_EXEC)) {
-        memcpy(area->bytes, saved, area->size);
-        return;
-    }
-    for (uint32_t line = 0; line < area->size; line += LINE)
-        if (memcmp(area->bytes + line, saved + line, LINE) != 0)
-            for (uint32_t into = line; into < line + LINE; into++)
-                put_byte(emulator, area, into, saved[into]);
+    areas_put(emulator, trial->location,
+              (uint8_t)(*areas_byte(emulator, trial->location, UC_PROT_NONE) ^ 1U << trial->bit));
 }
 
 void emulator_restore(struct emulator *emulator, const struct emulator *snapshot)
@@ -376,9 +307,8 @@ void emulator_restore(struct emulator *emulator, const struct emulator *snapshot
     if (emulator->has_byte_flip)
         flip_byte(emulator, &emulator->byte_flip);
     emulator->has_byte_flip = false;
-    for (size_t i = 0; i < emulator->areas.count; i++)
-        if (emulator->areas.items[i].rights & UC_PROT_WRITE)
-            restore_area(emulator, &emulator->areas.items[i], snapshot->areas.items[i].bytes);
+    areas_restore(emulator, snapshot);
+    emulator->unicorn = emulator->engines[emulator->manner];
     uc_context_restore(emulator->unicorn, snapshot->registers);
     emulator->pc = snapshot->pc;
     emulator->progress = snapshot->progress;
@@ -386,10 +316,14 @@ void emulator_restore(struct emulator *emulator, const struct emulator *snapshot
 
 void emulator_flip(struct emulator *emulator, const struct trial *trial)
 {
-    int id = UC_RISCV_REG_X0 + (int)(trial->location % 32);
+    int id = (trial->target == FLIP_FLOAT ? UC_RISCV_REG_F0 : UC_RISCV_REG_X0) +
+             (int)(trial->location % 32);
+    uint64_t value = 0;
     switch (trial->target) {
     case FLIP_REGISTER:
-        set_register(emulator, id, get_register(emulator, id) ^ 1U << trial->bit);
+    case FLIP_FLOAT:
+        uc_reg_read(emulator->unicorn, id, &value);
+        set_register(emulator, id, value ^ (uint64_t)1 << trial->bit);
         break;
     case FLIP_BYTE:
         flip_byte(emulator, trial);
@@ -402,14 +336,26 @@ void emulator_flip(struct emulator *emulator, const struct trial *trial)
     }
 }
 
+static void switch_engine(struct emulator *emulator)
+{
+    uc_context_save(emulator->unicorn, emulator->registers);
+    emulator->unicorn = emulator->engines[emulator->step_until ? CAREFUL : QUICK];
+    uc_context_restore(emulator->unicorn, emulator->registers);
+}
+
 struct progress emulator_run(struct emulator *emulator, uint64_t limit)
 {
     emulator->limit = limit;
-    emulator->progress.halt = HALT_NONE;
-    uc_emu_start(emulator->unicorn, emulator->pc, 0, 0, 0);
+    privileged_schedule(emulator);
+    for (;; switch_engine(emulator)) {
+        emulator->progress.halt = HALT_NONE;
+        uc_emu_start(emulator->unicorn, emulator->pc, 0, 0, 0);
+        if (emulator->progress.halt != HALT_SWITCH)
+            break;
+    }
     if (emulator->progress.halt == HALT_NONE) /* Unicorn refused an access or an instruction */
         emulator->progress.halt = HALT_CRASH;
-    if (emulator->counting == COUNT_INSTRUCTIONS)
+    if (emulator->manner == CAREFUL)
         uc_context_save(emulator->unicorn, emulator->registers);
     return emulator->progress;
 }

@@ -11,10 +11,13 @@ endif
 
 benchmark_program = executable(
   'upset-benchmark',
+  'areas.c',
   'baseline.c',
   'benchmark.c',
   'emulator.c',
   'encoding.c',
+  'privileged.c',
+  'services.c',
   'subject.c',
   c_args: '-DUPSET_BINARY="' + upset.full_path() + '"',
   dependencies: [common, unicorn, dependency('libelf'), dependency('sqlite3')],
@@ -23,10 +26,10 @@ benchmark_program = executable(
 # The benchmark fails when Unicorn and upset differ on an outcome, so it is a test too.
 if examples.length() > 0
   example_campaigns = []
-  foreach name : ['decoder', 'sorter', 'thermostat']
+  foreach name : ['decoder', 'router', 'scheduler-hardened', 'sorter', 'thermostat', 'tracker']
     example_campaigns += meson.project_build_root() / 'campaigns' / name + '.yaml'
   endforeach
   test('unicorn-agrees', benchmark_program,
-    args: ['--repeat=1', '--sample=2000', '--set=sampling.method=raw', example_campaigns],
+    args: ['--repeat=1', '--sample=1000', '--set=sampling.method=raw', example_campaigns],
     depends: [upset, examples], suite: 'system', timeout: 300)
 endif

@@ -37,8 +37,9 @@ static bool read_campaign(struct subject *subject, sqlite3 *database, struct err
 
 static bool read_trial(sqlite3_stmt *row, struct trial *trial, struct error *error)
 {
-    static const char *const spaces[] = {"registers", "memory", "pc", "results", NULL};
-    enum { RESULTS = 3 }; /* the others are in the order of enum flip_target */
+    static const char *const spaces[] = {"registers",    "memory",  "pc",
+                                         "fp-registers", "results", NULL};
+    enum { RESULTS = 4 }; /* the others are in the order of enum flip_target */
     int space = choice_index(spaces, text_at(row, 0));
     if (space < 0)
         return bad_input(error, "the baseline does not have the space %s", text_at(row, 0));

@@ -10,7 +10,7 @@
 #include "common/error.h"
 #include "common/outcome.h"
 
-enum flip_target { FLIP_REGISTER, FLIP_BYTE, FLIP_PC };
+enum flip_target { FLIP_REGISTER, FLIP_BYTE, FLIP_PC, FLIP_FLOAT };
 
 struct trial {
     enum flip_target target;
