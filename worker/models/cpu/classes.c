@@ -54,8 +54,7 @@ static void flush(struct tracer *tracer)
 
 /* Emits the classes of these bits, in one word or two. `moment` counts the (location, tick) pairs
  * of the space that come before them. */
-static inline void emit_bits(struct tracer *tracer, struct word word, uint64_t moment,
-                             uint64_t bits)
+static void emit_bits(struct tracer *tracer, struct word word, uint64_t moment, uint64_t bits)
 {
     for (word.offset = moment * tracer->faults; bits; bits >>= WORD_BITS) {
         word.bits = (uint32_t)bits;
@@ -68,12 +67,21 @@ static inline void emit_bits(struct tracer *tracer, struct word word, uint64_t m
     }
 }
 
-static inline void emit(struct tracer *tracer, uint64_t cycle, uint32_t location, uint64_t weight,
-                        uint64_t moment, uint32_t pc)
+static inline __attribute__((always_inline)) void emit(struct tracer *tracer, uint64_t cycle,
+                                                       uint32_t location, uint64_t weight,
+                                                       uint64_t moment, uint32_t pc)
 {
-    emit_bits(tracer,
-              (struct word){.cycle = cycle, .location = location, .weight = weight, .pc = pc},
-              moment, low_bits(tracer->faults));
+    if (tracer->faults > WORD_BITS) {
+        emit_bits(tracer,
+                  (struct word){.cycle = cycle, .location = location, .weight = weight, .pc = pc},
+                  moment, low_bits(tracer->faults));
+        return;
+    }
+    tracer->words[tracer->count++] = (struct word){
+        cycle, location, (uint32_t)low_bits(tracer->faults), 0, weight, moment * tracer->faults,
+        pc};
+    if (tracer->count == WORDS_AT_ONCE)
+        flush(tracer);
 }
 
 static void expose(struct tracer *tracer, uint32_t location, uint32_t rank, uint64_t value)
@@ -94,8 +102,8 @@ static void emit_exposures(struct tracer *tracer)
     }
 }
 
-static inline void access_location(struct tracer *tracer, uint32_t location, uint32_t rank,
-                                   bool write)
+static inline __attribute__((always_inline)) void
+access_location(struct tracer *tracer, uint32_t location, uint32_t rank, bool write)
 {
     uint64_t since = tracer->accessed[rank];
     tracer->accessed[rank] = tracer->ticks;
@@ -108,8 +116,13 @@ static void on_memory(void *context, uint32_t address, uint32_t size, bool write
 {
     struct tracer *tracer = context;
     const struct memory *memory = &tracer->walk.machine.memory;
-    for (uint32_t i = 0; tracer->bytes && i < size; i++) {
-        uint32_t offset = memory_map_offset(memory->map, address + i, 1, ACCESS_ANY);
+    if (!tracer->bytes)
+        return;
+    uint32_t whole = memory_map_offset(memory->map, address, size, ACCESS_ANY);
+    for (uint32_t i = 0; i < size; i++) {
+        uint32_t offset = whole != NOWHERE
+                              ? whole + i
+                              : memory_map_offset(memory->map, address + i, 1, ACCESS_ANY);
         if (!byte_set_has(tracer->bytes, offset))
             continue;
         uint32_t rank = byte_set_rank(tracer->bytes, offset);
@@ -172,6 +185,33 @@ static inline void trace_cycle(struct tracer *tracer)
             (struct result){tracer->last_cycle, tracer->result_count++, tracer->pc, true};
 }
 
+static inline __attribute__((always_inline)) void read_register(struct tracer *tracer,
+                                                                unsigned number)
+{
+    if (tracer->registers >> number & 1)
+        access_location(tracer, number % X_REGISTERS, tracer->ranks[number], false);
+}
+
+/* The same for transient faults in registers, which have the most classes by far. */
+static void trace_registers(struct tracer *tracer)
+{
+    struct walk *walk = &tracer->walk;
+    while (!tracer->stopped && walk_look(walk)) {
+        const struct instruction *instruction = &walk->entry->instruction;
+        tracer->pc = walk->machine.hart.pc;
+        if (walk->in_scope) {
+            tracer->last_cycle = walk->machine.hart.cycle;
+            tracer->ticks++;
+        }
+        read_register(tracer, instruction->rs1);
+        read_register(tracer, instruction->rs2);
+        read_register(tracer, instruction->rs3);
+        unsigned written = walk_step(walk);
+        if (tracer->registers >> written & 1)
+            tracer->accessed[tracer->ranks[written]] = tracer->ticks;
+    }
+}
+
 static void choose_locations(struct tracer *tracer, enum pattern pattern)
 {
     enum space_kind space = tracer->space;
@@ -204,8 +244,11 @@ bool classes_stream(const struct target *target, enum space_kind space,
     walk_init(&tracer.walk, target, pulse);
     tracer.walk.machine.observer = &(struct observer){on_memory, on_register, &tracer};
 
-    while (!tracer.stopped && walk_look(&tracer.walk))
-        trace_cycle(&tracer);
+    if (tracer.accessed && (space == SPACE_REGISTERS || space == SPACE_FP_REGISTERS))
+        trace_registers(&tracer);
+    else
+        while (!tracer.stopped && walk_look(&tracer.walk))
+            trace_cycle(&tracer);
     tracer.stopped |= tracer.walk.machine.hart.stop == RUNNING;
     if (tracer.exposures)
         emit_exposures(&tracer);

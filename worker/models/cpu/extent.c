@@ -21,6 +21,10 @@ static void byte_set_add(struct byte_set *set, const struct memory_map *map, uin
                          uint32_t size)
 {
     uint32_t whole = memory_map_offset(map, address, size, ACCESS_ANY);
+    if (whole != NOWHERE && size - 1 < 64 - whole % 64) {
+        set->members[whole / 64] |= low_bits(size) << whole % 64;
+        return;
+    }
     for (uint32_t i = 0; i < size; i++) {
         uint32_t offset =
             whole != NOWHERE ? whole + i : memory_map_offset(map, address + i, 1, ACCESS_ANY);
@@ -97,14 +101,15 @@ static bool observe(struct extent *extent, const struct target *target, const st
 
     const struct hart *hart = &walk.machine.hart;
     while (walk_look(&walk)) {
-        byte_set_add(&extent->code, surveyor.map, hart->pc, walk.entry->instruction.length);
+        if (walk.is_new)
+            byte_set_add(&extent->code, surveyor.map, hart->pc, walk.entry->instruction.length);
         frames_watch(&extent->frames, &walk.entry->instruction, hart);
         unsigned written = walk_step(&walk);
         extent->cycles += walk.in_scope;
         extent->results += walk.in_scope && extent_has_result(extent, written);
     }
     bool whole = hart->stop != RUNNING;
-    /* The golden run took shortcuts and this one took none. */
+    /* The golden run was translated, and this one was not. */
     assert(!whole || (hart->cycle == target->golden.cycles &&
                       machine_ending(&walk.machine) == ENDING_MASKED));
     walk_finish(&walk);
