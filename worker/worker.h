@@ -4,6 +4,8 @@
 
 #include "common/ticket.h"
 
+enum { WORKER_PATIENCE = 600 }; /* unless the user says otherwise */
+
 struct worker_options {
     struct ticket ticket;
     double patience; /* seconds without a word from the coordinator before it gives up */

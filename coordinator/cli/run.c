@@ -4,7 +4,23 @@
 #include "common/log.h"
 #include "coordinator/cli/commands.h"
 #include "coordinator/cli/running.h"
+#include "coordinator/dispatch/progress.h"
 #include "coordinator/dispatch/queue.h"
+
+static bool show_progress(void *progress)
+{
+    progress_show(progress, 0);
+    return !process_asked_to_stop();
+}
+
+static bool run_golden(struct study *study, struct error *error)
+{
+    struct progress progress =
+        progress_begin(setting_text(study->job.settings, "name"), "golden run");
+    bool ok = study_init(study, &(struct pulse){show_progress, &progress}, error);
+    progress_end();
+    return ok;
+}
 
 /* Nothing is written until the golden run has shown that the input is good. */
 static bool run_into(const struct running *running, const char *path, struct study *study,
@@ -12,7 +28,7 @@ static bool run_into(const struct running *running, const char *path, struct stu
 {
     if (!queue_probe(path, &study->job, error))
         return false;
-    if (!study_init(study, &running_pulse, error)) {
+    if (!run_golden(study, error)) {
         if (error->status == STATUS_INTERRUPTED)
             error_set(error, STATUS_INTERRUPTED,
                       "interrupted in the golden run, before anything was stored. To go on, run "

@@ -6,8 +6,6 @@
 #include "coordinator/cli/running.h"
 #include "worker/crew.h"
 
-static const double DEFAULT_PATIENCE = 600;
-
 static uint64_t number_in(const char *variable)
 {
     const char *text = getenv(variable);
@@ -28,7 +26,7 @@ static uint64_t default_jobs(void)
 
 static bool run(struct arguments *arguments, struct error *error)
 {
-    struct worker_options options = {.patience = DEFAULT_PATIENCE,
+    struct worker_options options = {.patience = WORKER_PATIENCE,
                                      .attached = arguments_text(arguments, "attached") != NULL};
     const char *ticket = arguments_text(arguments, "ticket");
     uint64_t jobs = default_jobs();

@@ -11,6 +11,7 @@
 #include "common/log.h"
 #include "common/process.h"
 #include "common/text.h"
+#include "worker/crew.h"
 
 enum { SSH_FAILED = 255, SSH_ATTEMPTS = 4, NOT_FOUND = 127 };
 static const double TEND_INTERVAL = 0.05, RESTART_PAUSE = 0.3, LONG_LIFE = 60, TIME_TO_LEAVE = 0.8,
@@ -32,6 +33,7 @@ struct launcher {
     LIST(struct child) children;
     struct buffer ticket;
     char *ticket_file; /* or NULL */
+    char *own;         /* this program's file */
     double tended;
 };
 
@@ -93,17 +95,37 @@ static bool add_prefix(struct launcher *launcher, const struct launch *launch,
     return ticket_write(ticket, launcher->ticket_file, error);
 }
 
-static bool start_child(struct launcher *launcher, struct child *child, struct error *error)
+static bool send_ticket(const struct launcher *launcher, int pipe)
+{
+    return write(pipe, launcher->ticket.bytes, launcher->ticket.size) > 0;
+}
+
+/* What `upset worker --attached --ticket -` does, without the cost of loading the program again. */
+_Noreturn static void be_crew(unsigned size)
+{
+    closefrom(STDERR_FILENO + 1); /* the database's locks must end with the coordinator */
+    struct worker_options options = {.patience = WORKER_PATIENCE, .attached = true};
+    struct error error = {0};
+    if (ticket_read(&options.ticket, "-", &error) && /* or the coordinator says what went wrong */
+        !crew_run(&options, size, true, &error) && error.status != STATUS_INTERRUPTED)
+        log_message("%s", error.text);
+    _exit((int)error.status);
+}
+
+/* With a `crew`, the child is a copy of this process, and runs that many workers. */
+static bool start_child(struct launcher *launcher, struct child *child, unsigned crew,
+                        struct error *error)
 {
     int ends[2];
     if (pipe2(ends, O_CLOEXEC) != 0)
         return failed(error, "cannot start %s: %s", child->label, strerror(errno));
-    bool written =
-        !child->piped || write(ends[1], launcher->ticket.bytes, launcher->ticket.size) > 0;
+    bool written = !child->piped || crew || send_ticket(launcher, ends[1]);
     pid_t pid = written ? process_fork_bound(SIGTERM) : -1;
     if (pid == 0) {
         dup2(ends[0], STDIN_FILENO);
         dup2(STDERR_FILENO, STDOUT_FILENO); /* which is for results */
+        if (crew)
+            be_crew(crew);
         signal(SIGPIPE, SIG_DFL);
         execl("/bin/sh", "sh", "-c", child->script, (char *)NULL);
         _exit(NOT_FOUND);
@@ -169,35 +191,46 @@ bool launcher_tend(struct launcher *launcher, struct error *error)
         if (look && has_ended(child, WNOHANG, &status))
             note_end(child, status, now);
         if (!child->pid && child->due >= 0 && now >= child->due &&
-            !start_child(launcher, child, error))
+            !start_child(launcher, child, 0, error))
             return false;
         hope |= child->pid || child->due >= 0;
     }
     return hope || failed(error, "no worker is left, and the campaign is not finished");
 }
 
-struct launcher *launcher_start(const struct launch *launch, const struct ticket *ticket,
-                                const char *database, struct error *error)
+static bool add_local(struct launcher *launcher, unsigned jobs, struct error *error)
+{
+    struct buffer script = {0}; /* for a second start, when this process has threads */
+    buffer_print(&script, "exec ");
+    append_worker(&script, launcher->own, "-", jobs);
+    add_child(launcher, copy_text("the workers' parent process"), &script, true, false);
+    return start_child(launcher, launcher->children.items, jobs, error);
+}
+
+struct launcher *launcher_create(const struct launch *launch, struct error *error)
 {
     struct launcher *launcher = allocate(1, sizeof *launcher);
-    ticket_print(ticket, &launcher->ticket);
-    char *own = realpath("/proc/self/exe", NULL);
-    bool ok = own || failed(error, "cannot find this program's own file: %s", strerror(errno));
-    for (const char *const *host = launch->hosts; ok && *host; host++)
-        add_host(launcher, launch, *host, own);
-    if (ok && launch->prefix)
-        ok = add_prefix(launcher, launch, ticket, database, own, error);
-    if (ok && !launcher->children.count) {
-        struct buffer script = {0};
-        buffer_print(&script, "exec ");
-        append_worker(&script, own, "-", launch->jobs ? launch->jobs : process_cores());
-        add_child(launcher, copy_text("the workers' parent process"), &script, true, false);
-    }
-    free(own);
-    if (ok && launcher_tend(launcher, error))
+    launcher->own = realpath("/proc/self/exe", NULL);
+    if (!launcher->own)
+        error_set(error, STATUS_FAILED, "cannot find this program's own file: %s", strerror(errno));
+    else if (launch->prefix || *launch->hosts ||
+             add_local(launcher, launch->jobs ? launch->jobs : process_cores(), error))
         return launcher;
     launcher_stop(launcher, NULL);
     return NULL;
+}
+
+bool launcher_start(struct launcher *launcher, const struct launch *launch,
+                    const struct ticket *ticket, const char *database, struct error *error)
+{
+    ticket_print(ticket, &launcher->ticket);
+    if (launcher->children.count) /* if it has died already, it is started again */
+        send_ticket(launcher, launcher->children.items->lifeline);
+    for (const char *const *host = launch->hosts; *host; host++)
+        add_host(launcher, launch, *host, launcher->own);
+    return (!launch->prefix ||
+            add_prefix(launcher, launch, ticket, database, launcher->own, error)) &&
+           launcher_tend(launcher, error);
 }
 
 /* Signal 0 only waits. */
@@ -232,6 +265,7 @@ void launcher_stop(struct launcher *launcher, const struct pulse *pulse)
     if (launcher->ticket_file)
         unlink(launcher->ticket_file);
     free(launcher->ticket_file);
+    free(launcher->own);
     free(launcher->children.items);
     buffer_finish(&launcher->ticket);
     free(launcher);

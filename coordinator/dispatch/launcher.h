@@ -16,9 +16,12 @@ struct launch {
 
 struct launcher;
 
+/* Forks the parent of local workers, so the process must have no other thread yet. */
+struct launcher *launcher_create(const struct launch *launch, struct error *error);
+
 /* Workers that a prefix starts find their ticket in a file beside the database. */
-struct launcher *launcher_start(const struct launch *launch, const struct ticket *ticket,
-                                const char *database, struct error *error);
+bool launcher_start(struct launcher *launcher, const struct launch *launch,
+                    const struct ticket *ticket, const char *database, struct error *error);
 
 /* False once all that it started have ended for good. */
 bool launcher_tend(struct launcher *launcher, struct error *error);

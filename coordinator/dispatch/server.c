@@ -12,16 +12,23 @@ bool server_init(struct server *server, struct store *store, const struct server
 {
     server->store = store;
     server->attended = process_now();
-    server->gate = gate_open(&options->address, ticket, error);
-    if (!server->gate)
+    if (options->launch)
+        server->launcher = launcher_create(options->launch, error);
+    if (options->launch && !server->launcher)
         return false;
+    server->gate = gate_open(&options->address, ticket, error);
+    if (!server->gate) {
+        launcher_stop(server->launcher, NULL);
+        server->launcher = NULL;
+        return false;
+    }
     server->roster = roster_create(server->gate, store, options->lease_timeout,
                                    options->address.tcp || !options->launch);
     server->desk = (struct desk){server->gate, store, server->roster, &server->activity,
                                  .closing = options->launch != NULL};
     struct ticket for_workers = ticket_for_workers(ticket);
-    return !options->launch || (server->launcher = launcher_start(options->launch, &for_workers,
-                                                                  store_path(store), error));
+    return !options->launch || launcher_start(server->launcher, options->launch, &for_workers,
+                                              store_path(store), error);
 }
 
 void server_pump(struct server *server, double timeout)
