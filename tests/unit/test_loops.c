@@ -102,6 +102,13 @@ static void write_exit(struct trial *trial)
     write_branch(trial, 1);
 }
 
+/* As unoptimised code counts. */
+static void write_count_in_memory(struct trial *trial)
+{
+    const char *base = registers[roll(trial, POINTERS)];
+    EMIT("lbu x12, 0(%s); beq x12, zero, label1; addi x12, x12, 1; sb x12, 0(%s)\n", base, base);
+}
+
 static void write_call(struct trial *trial)
 {
     EMIT("jal ra, function\n");
@@ -111,8 +118,9 @@ static void write_call(struct trial *trial)
 static void write_program(struct trial *trial)
 {
     static void (*const writers[])(struct trial *) = {
-        write_count,  write_count,      write_count,  write_compute, write_compute, write_access,
-        write_access, write_inner_loop, write_choice, write_exit,    write_call};
+        write_count,   write_count,  write_count,  write_compute,
+        write_compute, write_access, write_access, write_inner_loop,
+        write_choice,  write_exit,   write_call,   write_count_in_memory};
     trial->labels = 2;
     EMIT(".option %s; label0:\n", trial->board.isa & EXTENSION_C ? "rvc" : "norvc");
     for (unsigned left = roll(trial, 7); left; left--)
