@@ -69,6 +69,12 @@ CREATE TABLE space (
     drawn INTEGER NOT NULL DEFAULT 0,    -- samples in whole rounds
     planned INTEGER NOT NULL DEFAULT 0,  -- experiments; a forecast while samples are left to draw
     run INTEGER NOT NULL DEFAULT 0,      -- experiments
+    capped INTEGER NOT NULL DEFAULT 0,   -- 1 if `wanted` is less than the margin takes
+    pilot_samples INTEGER NOT NULL DEFAULT 0,  -- these five are 0 until a pilot is done
+    pilot_failures INTEGER NOT NULL DEFAULT 0,
+    pilot_estimate REAL NOT NULL DEFAULT 0,
+    pilot_low REAL NOT NULL DEFAULT 0,
+    pilot_high REAL NOT NULL DEFAULT 0,
     UNIQUE (campaign, name)
 );
 
@@ -189,6 +195,19 @@ CREATE TABLE total (
     PRIMARY KEY (space, outcome)
 ) WITHOUT ROWID;
 
+-- The same for each stratum.
+CREATE TABLE block_total (
+    space INTEGER NOT NULL REFERENCES space,
+    stratum INTEGER NOT NULL,
+    outcome INTEGER NOT NULL,
+    samples INTEGER NOT NULL,
+    estimate,
+    low NOT NULL,
+    high NOT NULL,
+    standard_error,
+    PRIMARY KEY (space, stratum, outcome)
+) WITHOUT ROWID;
+
 -- The failures as they were estimated at the end of each round.
 CREATE TABLE milestone (
     space INTEGER NOT NULL REFERENCES space,
@@ -228,6 +247,19 @@ SELECT c.name AS campaign, s.name AS space,
 FROM campaign c JOIN space s ON s.campaign = c.id JOIN total t ON t.space = s.id
 JOIN outcome o ON o.id = t.outcome
 ORDER BY s.id, o.id;
+
+CREATE VIEW blocks AS
+SELECT c.name AS campaign, s.name AS space, coalesce(h.block, s.name) AS block, h.size, h.live,
+       h.classes,
+       (SELECT sum(samples) FROM block_total
+        WHERE space = s.id AND stratum = h.number AND outcome < 7) AS samples,
+       f.estimate AS failures, f.low, f.high, f.standard_error,
+       d.estimate AS sdc, d.low AS sdc_low, d.high AS sdc_high
+FROM campaign c JOIN space s ON s.campaign = c.id JOIN stratum h ON h.space = s.id
+JOIN block_total f ON f.space = s.id AND f.stratum = h.number AND f.outcome = 7
+JOIN block_total d ON d.space = s.id AND d.stratum = h.number AND d.outcome = 3
+WHERE json_extract(c.settings, '$.sampling.stratified')
+ORDER BY s.id, h.number;
 
 -- A view whose name starts with an underscore is a step towards others, and not public.
 CREATE VIEW _experiments (campaign, space, name, location, bit, cycle, weight, samples, estimate,
@@ -310,7 +342,9 @@ SELECT c.name AS campaign, s.name AS space, c.state, s.method,
        s.run AS experiments_done, max(s.planned, s.run) AS experiments_planned,
        CASE WHEN s.method <> 'exhaustive' THEN s.drawn END AS samples_done,
        CASE WHEN s.method <> 'exhaustive' THEN s.wanted END AS samples_planned,
-       CASE WHEN s.planned > s.run THEN 1.0 * s.run / s.planned
+       CASE WHEN s.method <> 'exhaustive' AND s.wanted = 0 AND c.state <> 'finished'
+                 AND (SELECT sum(live) FROM stratum WHERE space = s.id) THEN 0.0
+            WHEN s.planned > s.run THEN 1.0 * s.run / s.planned
             WHEN s.method <> 'exhaustive' AND s.wanted > s.drawn THEN 1.0 * s.drawn / s.wanted
             ELSE 1.0 END AS fraction
 FROM campaign c JOIN space s ON s.campaign = c.id ORDER BY s.id;

@@ -2,6 +2,9 @@
 
 #include <assert.h>
 #include <math.h>
+#include <string.h>
+
+#include "common/alloc.h"
 
 double normal_quantile(double confidence)
 {
@@ -74,6 +77,20 @@ struct stratum evidence_whole(const struct evidence *evidence)
             tally_add(&whole.tallies[outcome], &stratum->tallies[outcome]);
     }
     return whole;
+}
+
+void evidence_clear(struct evidence *evidence)
+{
+    for (size_t i = 0; i < evidence->count; i++)
+        memset(evidence->strata[i].tallies, 0, sizeof evidence->strata[i].tallies);
+}
+
+struct evidence evidence_blank(const struct evidence *evidence)
+{
+    struct evidence blank = *evidence;
+    blank.strata = copy_bytes(evidence->strata, evidence->count * sizeof *evidence->strata);
+    evidence_clear(&blank);
+    return blank;
 }
 
 /* The share of a stratum's samples that had some outcomes. */

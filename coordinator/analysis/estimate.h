@@ -76,6 +76,18 @@ double stratum_scale(const struct evidence *evidence, const struct stratum *stra
 /* The strata added up. */
 struct stratum evidence_whole(const struct evidence *evidence);
 
+/* Empties the tallies. */
+void evidence_clear(struct evidence *evidence);
+
+/* A copy with empty tallies. The caller frees its strata. */
+struct evidence evidence_blank(const struct evidence *evidence);
+
+/* One stratum as a space of its own. */
+static inline struct evidence evidence_part(const struct evidence *evidence, size_t stratum)
+{
+    return (struct evidence){evidence->method, evidence->confidence, &evidence->strata[stratum], 1};
+}
+
 /* How many coordinates of the space have one of these outcomes. */
 struct estimate estimate_count(const struct evidence *evidence, unsigned outcomes);
 

@@ -4,6 +4,7 @@ analysis = declare_dependency(
   link_with: static_library(
     'analysis',
     'estimate.c',
+    'precision.c',
     dependencies: analysis_dependencies,
   ),
 )

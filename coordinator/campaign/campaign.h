@@ -17,7 +17,7 @@ bool campaign_check(const struct job *job, struct error *error);
 bool campaign_restore(struct job *job, struct error *error);
 
 /* Whether `wanted` may continue `stored`: they are equal but for where their files lay, their
- * engine and how many samples they ask for. If not, the error names the first difference. */
+ * engine and the precision that they ask for. If not, the error names the first difference. */
 bool campaign_continues(const struct job *wanted, const struct job *stored, struct error *error);
 
 #endif

@@ -3,6 +3,7 @@
 
 #include "coordinator/campaign/campaign.h"
 #include "coordinator/campaign/check.h"
+#include "coordinator/campaign/sampling.h"
 
 struct comparison {
     const char *other; /* for messages: where the second settings come from */
@@ -42,7 +43,7 @@ static char *describe(const json_t *value)
 static bool same(const struct comparison *comparison, const char *path, json_t *a, json_t *b)
 {
     const struct job *job = comparison->continuing;
-    if (json_equal(a, b) || (job && (!strcmp(path, "sampling.samples") || job_file(job, path))))
+    if (json_equal(a, b) || (job && (sampling_may_change(path) || job_file(job, path))))
         return true;
     if (json_is_object(a) && json_is_object(b))
         return same_members(comparison, path, a, a, b) && same_members(comparison, path, b, a, b);

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "coordinator/dispatch/dispute.h"
+#include "coordinator/dispatch/goals.h"
 #include "coordinator/dispatch/passes.h"
 #include "coordinator/dispatch/scan.h"
 
@@ -70,27 +71,13 @@ static bool count_classes(struct conductor *conductor)
     return going && feed_transact(feed, write_censuses, conductor);
 }
 
-static void set_goal(void *context, unsigned index, struct stored_space *space)
-{
-    const struct study *study = context;
-    (void)index;
-    uint64_t population = 0;
-    for (size_t i = 0; i < space->evidence.count; i++)
-        population += stratum_population(&space->evidence, &space->evidence.strata[i]);
-    if (space->evidence.method == METHOD_EXHAUSTIVE)
-        space->planned = evidence_whole(&space->evidence).classes;
-    else
-        space->wanted = population ? study->sampling.samples : 0;
-}
-
 static bool run_experiments(struct conductor *conductor)
 {
     struct feed *feed = &conductor->feed;
     feed->recorder.leases = roster_offer(feed->server->roster, &conductor->study->job,
                                          &conductor->study->subject.golden);
-    return (feed->recorder.spaces.count || count_classes(conductor)) &&
-           feed_update_spaces(feed, set_goal, conductor->study) && scan_spaces(feed) &&
-           passes_run(feed);
+    return (feed->recorder.spaces.count || count_classes(conductor)) && goals_set(feed) &&
+           scan_spaces(feed) && passes_run(feed) && goals_review(feed);
 }
 
 static bool is_whole(const struct stored_spaces *spaces)
@@ -142,7 +129,7 @@ static enum state conduct(struct conductor *conductor)
             return STATE_INTERRUPTED;
         feed->halt = HALT_NONE;
     }
-    if (is_whole(&feed->recorder.spaces))
+    if (feed->halt != HALT_FATAL && is_whole(&feed->recorder.spaces))
         return STATE_FINISHED;
     name_fatal_experiments(conductor);
     error_set(feed->error, STATUS_FAILED, "incomplete: %s", buffer_text(&conductor->note));

@@ -13,6 +13,7 @@ dispatch = declare_dependency(
     'dispute.c',
     'feed.c',
     'gate.c',
+    'goals.c',
     'keys.c',
     'launcher.c',
     'leases.c',

@@ -15,13 +15,26 @@ static void keep_drawn_samples(struct store *store, int64_t campaign, struct job
     for (unsigned i = 0; i < spaces.count; i++)
         drawn = spaces.items[i].drawn > drawn ? spaces.items[i].drawn : drawn;
     stored_spaces_finish(&spaces);
-    if (drawn <= wanted)
+    if (!wanted || drawn <= wanted)
         return;
     log_message("%s already has %s samples a space, more than the %s asked for; it keeps them",
                 setting_text(job->settings, "name"), text_count(drawn).text,
                 text_count(wanted).text);
     json_object_set_new(setting_at(job->settings, "sampling"), "samples",
                         json_integer((json_int_t)drawn));
+}
+
+/* The intervals of earlier rounds have the old level. Counting again needs no experiment. */
+static void forget_intervals(struct store *store, int64_t campaign)
+{
+    struct stored_spaces spaces = {0};
+    store_load_spaces(store, campaign, &spaces);
+    for (struct stored_space *space = spaces.items; space < spaces.items + spaces.count; space++)
+        if (space->drawn) {
+            store_forget_counts(store, space);
+            store_save_space(store, space);
+        }
+    stored_spaces_finish(&spaces);
 }
 
 static bool continues(const struct store *store, const struct job *job, const struct job *stored,
@@ -42,6 +55,8 @@ static bool renew(struct store *store, struct job *job, struct entry *entry, str
               continues(store, job, &stored, error);
     if (ok) {
         keep_drawn_samples(store, entry->campaign, job);
+        if (sampling_of(job->settings).confidence != sampling_of(stored.settings).confidence)
+            forget_intervals(store, entry->campaign);
         enum state state = store_state(store, entry->campaign);
         bool same = json_equal(setting_at(job->settings, "sampling"),
                                setting_at(stored.settings, "sampling"));

@@ -51,17 +51,6 @@ static struct endings *look_up(struct store *store, int64_t space, const struct 
     return endings;
 }
 
-/* Draws that fell in no class are masked. */
-static void tally_misses(const struct round *round, const uint64_t *hits, struct evidence *evidence)
-{
-    for (size_t turn = 0; turn < round->sample->turns.count; turn++) {
-        size_t stratum = round->sample->turns.items[turn];
-        uint64_t misses = sample_draws_of_turn(round->sample, round->draws, turn) - hits[stratum];
-        tally_add(&evidence->strata[stratum].tallies[OUTCOME_MASKED],
-                  &(struct tally){misses, misses, misses});
-    }
-}
-
 static void write_round(struct recorder *recorder, const struct round *round)
 {
     struct stored_space *space = &recorder->spaces.items[round->space];
@@ -89,7 +78,7 @@ static void write_round(struct recorder *recorder, const struct round *round)
             stratum_hits[stratum] += draw.samples;
         }
     }
-    tally_misses(round, stratum_hits, &space->evidence);
+    sample_tally_misses(round->sample, round->draws, stratum_hits, &space->evidence);
     sums_write(&sums, recorder->store, recorder->campaign, space);
     space->drawn = round->draws.end;
     store_save_space(recorder->store, space);

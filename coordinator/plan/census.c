@@ -13,13 +13,15 @@ bool study_init(struct study *study, const struct pulse *pulse, struct error *er
     if (!subject_init(&study->subject, &study->job, pulse, error) ||
         !study->subject.model->survey(study->subject.target, pulse, &study->survey, error))
         return false;
+    const struct sampling *sampling = &study->sampling;
+    bool margin = sampling_has_margin(sampling);
     for (const struct space *space = study->survey.spaces;
          space < study->survey.spaces + study->survey.space_count; space++)
-        if (study->sampling.method != METHOD_EXHAUSTIVE &&
-            study->sampling.samples < strata_count(study, space))
-            return bad_input(
-                error, "sampling.samples: the space %s has %zu blocks, and each needs a sample",
-                space->name, space->block_count);
+        if (sampling->method != METHOD_EXHAUSTIVE &&
+            (margin ? sampling->max_samples : sampling->samples) < strata_count(study, space))
+            return bad_input(error,
+                             "sampling.%s: the space %s has %zu blocks, and each needs a sample",
+                             margin ? "max_samples" : "samples", space->name, space->block_count);
     return true;
 }
 

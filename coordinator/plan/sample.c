@@ -176,8 +176,19 @@ bool sample_next_word(const struct sample *sample, struct draws round, size_t *c
     return found->bits != 0;
 }
 
-uint64_t sample_draws_of_turn(const struct sample *sample, struct draws round, size_t turn)
+static uint64_t draws_of_turn(const struct sample *sample, struct draws round, size_t turn)
 {
     uint64_t turns = sample->turns.count, ahead = turns - 1 - turn;
     return (round.end + ahead) / turns - (round.first + ahead) / turns;
+}
+
+void sample_tally_misses(const struct sample *sample, struct draws round, const uint64_t *hits,
+                         struct evidence *evidence)
+{
+    for (size_t turn = 0; turn < sample->turns.count; turn++) {
+        size_t stratum = sample->turns.items[turn];
+        uint64_t misses = draws_of_turn(sample, round, turn) - hits[stratum];
+        tally_add(&evidence->strata[stratum].tallies[OUTCOME_MASKED],
+                  &(struct tally){misses, misses, misses});
+    }
 }

@@ -47,7 +47,8 @@ struct word_hits {
 bool sample_next_word(const struct sample *sample, struct draws round, size_t *cursor,
                       struct word_hits *found);
 
-/* How many of a round's draws go to the stratum that has this turn. */
-uint64_t sample_draws_of_turn(const struct sample *sample, struct draws round, size_t turn);
+/* Tallies a round's draws that fell in no class as masked. `hits` has the others, by stratum. */
+void sample_tally_misses(const struct sample *sample, struct draws round, const uint64_t *hits,
+                         struct evidence *evidence);
 
 #endif

@@ -1,5 +1,7 @@
 #include "coordinator/report/figures.h"
 
+#include <math.h>
+
 #include "common/text.h"
 #include "coordinator/report/culprits.h"
 #include "coordinator/store/campaigns.h"
@@ -78,6 +80,21 @@ static json_t *describe_space(const struct stored_space *space)
     return about;
 }
 
+/* Null for a campaign that asks for a count. */
+static json_t *describe_precision(const struct sampling *sampling, const struct stored_space *space)
+{
+    if (!sampling_has_margin(sampling))
+        return json_null();
+    bool relative = sampling->relative_margin > 0;
+    double asked = relative ? sampling->relative_margin : sampling->margin;
+    double reached = margin_reached(sampling, &space->evidence);
+    return json_pack("{sb sf so? sb so sb so so}", "relative", relative, "asked", asked, "reached",
+                     isfinite(reached) ? json_real(reached) : NULL, "met", reached <= asked,
+                     "max_samples", whole(sampling->max_samples), "capped", space->capped,
+                     "pilot_samples", whole(space->pilot.samples), "pilot_failures",
+                     whole(space->pilot.failures));
+}
+
 json_t *figures_of_campaign(struct store *store, int64_t campaign)
 {
     json_t *about = store_describe_campaign(store, campaign);
@@ -89,10 +106,14 @@ json_t *figures_of_campaign(struct store *store, int64_t campaign)
 
     struct stored_spaces spaces = {0};
     store_load_spaces(store, campaign, &spaces);
+    struct sampling sampling = sampling_of(json_object_get(about, "settings"));
     json_t *described = json_array();
     for (unsigned i = 0; i < spaces.count && store_is_sound(store); i++) {
         json_t *space = describe_space(&spaces.items[i]);
         culprits_find(space, store, name);
+        json_object_set_new(space, "precision", describe_precision(&sampling, &spaces.items[i]));
+        json_object_set_new(space, "blocks",
+                            store_describe_blocks(store, name, spaces.items[i].name));
         json_array_append_new(described, space);
     }
     json_object_set_new(about, "spaces", described);

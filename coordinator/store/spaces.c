@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "coordinator/store/results.h"
 #include "coordinator/store/statement.h"
 
 enum { ALL_FAILURES_ROW = OUTCOME_COUNT };
@@ -37,28 +38,35 @@ static void save_stratum(struct store *store, int64_t space, const struct eviden
     buffer_finish(&tallies);
 }
 
-static void save_total(struct store *store, int64_t space, unsigned row,
-                       const struct estimate *count)
+/* `sql` takes the space, the stratum, and then the columns that `total` and `block_total` share. */
+static void save_totals(struct store *store, const char *sql, int64_t space, uint64_t stratum,
+                        const struct evidence *evidence)
 {
-    static const char sql[] = "INSERT OR REPLACE INTO total VALUES (?, ?, ?, ?, ?, ?, ?)";
-    if (count->certainty == ESTIMATED)
-        store_execute(store, sql, "iniffff", space, row, count->samples, count->value, count->low,
-                      count->high, count->standard_error);
-    else if (count->certainty == EXACT)
-        store_execute(store, sql, "iniiiin", space, row, count->samples, count->least, count->least,
-                      count->most, 0);
-    else
-        store_execute(store, sql, "ini-ii-", space, row, count->samples, count->least, count->most);
+    for (unsigned row = 0; row <= ALL_FAILURES_ROW; row++) {
+        struct estimate count =
+            estimate_count(evidence, row == ALL_FAILURES_ROW ? FAILURES : 1U << row);
+        if (count.certainty == ESTIMATED)
+            store_execute(store, sql, "iiniffff", space, stratum, row, count.samples, count.value,
+                          count.low, count.high, count.standard_error);
+        else if (count.certainty == EXACT)
+            store_execute(store, sql, "iiniiiin", space, stratum, row, count.samples, count.least,
+                          count.least, count.most, 0);
+        else
+            store_execute(store, sql, "iini-ii-", space, stratum, row, count.samples, count.least,
+                          count.most);
+    }
 }
 
 static void save_evidence(struct store *store, int64_t space, const struct evidence *evidence)
 {
-    for (unsigned outcome = 0; outcome < OUTCOME_COUNT; outcome++) {
-        struct estimate count = estimate_count(evidence, 1U << outcome);
-        save_total(store, space, outcome, &count);
+    save_totals(store, "INSERT OR REPLACE INTO total VALUES (?1, ?3, ?4, ?5, ?6, ?7, ?8)", space, 0,
+                evidence);
+    for (size_t i = 0; i < evidence->count; i++) {
+        struct evidence block = evidence_part(evidence, i);
+        save_totals(store, "INSERT OR REPLACE INTO block_total VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+                    space, i, &block);
     }
     struct estimate failures = estimate_count(evidence, FAILURES);
-    save_total(store, space, ALL_FAILURES_ROW, &failures);
     if (failures.certainty == ESTIMATED)
         store_execute(store, "INSERT OR IGNORE INTO milestone VALUES (?, ?, ?, ?, ?)", "iifff",
                       space, estimate_count(evidence, ALL_OUTCOMES).samples, failures.value,
@@ -77,8 +85,8 @@ void store_add_space(struct store *store, int64_t campaign, const struct space *
         const struct stratum *stratum = &evidence->strata[i];
         store_execute(store, "INSERT INTO stratum VALUES (?, ?, ?, ?, ?, ?, ?, NULL, NULL)",
                       "iitiiif", id, (uint64_t)i,
-                      evidence->count > 1 ? space->blocks[i].name : NULL, stratum->size,
-                      stratum->live, stratum->classes, stratum->weight_squares);
+                      evidence->count == space->block_count ? space->blocks[i].name : NULL,
+                      stratum->size, stratum->live, stratum->classes, stratum->weight_squares);
     }
     for (const struct place *place = space->places;
          place && place < space->places + space->place_count; place++)
@@ -94,7 +102,31 @@ void store_save_space(struct store *store, const struct stored_space *space)
                   "= ? WHERE id = ?",
                   "ttiiiii", method_names[space->evidence.method], space->note, space->wanted,
                   space->drawn, space->planned, space->run, space->id);
+    const struct pilot *pilot = &space->pilot;
+    store_execute(store,
+                  "UPDATE space SET capped = ?, pilot_samples = ?, pilot_failures = ?, "
+                  "pilot_estimate = ?, pilot_low = ?, pilot_high = ? WHERE id = ?",
+                  "niifffi", space->capped, pilot->samples, pilot->failures, pilot->estimate,
+                  pilot->low, pilot->high, space->id);
     save_evidence(store, space->id, &space->evidence);
+}
+
+void store_forget_counts(struct store *store, struct stored_space *space)
+{
+    store_clear_sums(store, space->id);
+    evidence_clear(&space->evidence);
+    space->drawn = 0;
+}
+
+json_t *store_describe_blocks(struct store *store, const char *campaign, const char *space)
+{
+    return statement_objects(
+        store,
+        statement_bind(
+            store,
+            "SELECT block, size, live, classes, samples, failures, low, high, standard_error, "
+            "sdc, sdc_low, sdc_high FROM blocks WHERE campaign = ? AND space = ?",
+            "tt", campaign, space));
 }
 
 static void load_strata(struct store *store, int64_t space, struct evidence *evidence)
@@ -133,7 +165,8 @@ void store_load_spaces(struct store *store, int64_t campaign, struct stored_spac
     sqlite3_stmt *row = statement_bind(
         store,
         "SELECT s.id, s.name, s.note, wanted, drawn, planned, run, method, json_extract(settings, "
-        "'$.sampling.confidence') "
+        "'$.sampling.confidence'), capped, pilot_samples, pilot_failures, pilot_estimate, "
+        "pilot_low, pilot_high "
         "FROM space s JOIN campaign c ON c.id = s.campaign WHERE c.id = ? ORDER BY s.id LIMIT ?",
         "in", campaign, MOST_SPACES);
     while (statement_row(store, row)) {
@@ -150,6 +183,9 @@ void store_load_spaces(struct store *store, int64_t campaign, struct stored_spac
             .planned = column_count(row, 5),
             .run = column_count(row, 6),
             .evidence = {(enum method)method, sqlite3_column_double(row, 8)},
+            .capped = column_count(row, 9) != 0,
+            .pilot = {column_count(row, 10), column_count(row, 11), sqlite3_column_double(row, 12),
+                      sqlite3_column_double(row, 13), sqlite3_column_double(row, 14)},
         };
         load_strata(store, space->id, &space->evidence);
     }

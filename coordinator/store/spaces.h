@@ -2,7 +2,7 @@
 #ifndef UPSET_COORDINATOR_STORE_SPACES_H
 #define UPSET_COORDINATOR_STORE_SPACES_H
 
-#include "coordinator/analysis/estimate.h"
+#include "coordinator/analysis/precision.h"
 #include "coordinator/store/store.h"
 #include "worker/models/model.h"
 
@@ -13,6 +13,8 @@ struct stored_space {
     uint64_t wanted, drawn; /* samples: in all, and in whole rounds */
     uint64_t planned, run;  /* experiments */
     struct evidence evidence;
+    struct pilot pilot;
+    bool capped; /* `wanted` is less than the margin takes */
 };
 
 struct stored_spaces {
@@ -29,5 +31,11 @@ void stored_spaces_finish(struct stored_spaces *spaces);
 
 /* Writes its method, note, progress and tallies, and the totals that follow from them. */
 void store_save_space(struct store *store, const struct stored_space *space);
+
+/* Removes all that was added up, and keeps the words. The caller saves the space. */
+void store_forget_counts(struct store *store, struct stored_space *space);
+
+/* Its rows of the view `blocks`, without the campaign and the space. The caller owns them. */
+json_t *store_describe_blocks(struct store *store, const char *campaign, const char *space);
 
 #endif

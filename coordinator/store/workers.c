@@ -49,10 +49,8 @@ static bool take_back(struct store *store, struct stored_space *space, int64_t w
                   space->id, worker);
     if (store->failure || !sqlite3_changes64(store->connection))
         return false;
-    store_clear_sums(store, space->id);
-    for (size_t i = 0; i < space->evidence.count; i++)
-        memset(space->evidence.strata[i].tallies, 0, sizeof space->evidence.strata[i].tallies);
-    space->drawn = 0;
+    store_forget_counts(store, space);
+    space->pilot = (struct pilot){0};
     space->run = store_count_experiments(store, space->id);
     store_save_space(store, space);
     return true;

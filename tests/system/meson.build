@@ -4,6 +4,7 @@ system_tests = {
   'daemon': [],
   'exec': [],
   'gdb': [],
+  'precision': [],
   'queries': [],
   'refusals': [],
   'replay': [],
@@ -26,6 +27,10 @@ foreach case : ['hi', 'hi-diluted', 'control-small', 'crc-small', 'matmul-small'
       env: system_environment, depends: upset, suite: 'shared', timeout: 1200)
   endforeach
 endforeach
+
+test('coverage', executable('test_coverage', 'test_coverage.c', dependencies: [scene, plan]),
+  args: meson.project_source_root() / '..' / 'shared' / 'cases',
+  env: system_environment, depends: upset, suite: 'shared', timeout: 1200)
 
 # These need the examples, and so the cross compiler.
 if examples.length() > 0

@@ -19,6 +19,7 @@ unit_tests = {
   'protocol': [support],
   'places': [support],
   'report': [scene, report],
+  'samplers': [support, analysis],
   'scans': [support],
   'store': [scene],
   'table': [campaign, cmocka],

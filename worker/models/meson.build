@@ -23,6 +23,7 @@ models = declare_dependency(
   dependencies: model_dependencies,
   link_with: static_library(
     'models',
+    'cpu/blocks.c',
     'cpu/board.c',
     'cpu/classes.c',
     'cpu/clint.c',

@@ -127,6 +127,7 @@ void story_finish(struct story *story);
 struct model {
     const char *name;
     const struct setting *settings; /* its campaign keys, beside `name`, `model` and `sampling` */
+    bool stratified;                /* the default of `sampling.stratified` */
 
     /* The job outlives the target. */
     void *(*load)(const struct job *job, struct error *error);

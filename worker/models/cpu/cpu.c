@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "worker/models/cpu/blocks.h"
 #include "worker/models/cpu/classes.h"
 #include "worker/models/cpu/extent.h"
 #include "worker/models/cpu/fast/sweep.h"
@@ -18,6 +19,8 @@ static void unload(void *context)
 {
     struct target *target = context;
     dwarf_destroy(target->dwarf);
+    for (unsigned i = 0; i < target->space_count; i++)
+        blocks_destroy(target->blocks[i]);
     places_destroy(target->places);
     extent_destroy(target->extent);
     json_decref(target->description);
@@ -81,6 +84,7 @@ static bool survey(void *context, const struct pulse *pulse, struct survey *surv
         places_fill(target->places, target->spaces[i], space);
         if (!extent_size(target, target->spaces[i], &space->size, error))
             return false;
+        target->blocks[i] = blocks_create(target, target->spaces[i], space);
     }
     return true;
 }

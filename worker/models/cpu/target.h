@@ -18,6 +18,7 @@ struct target {
 
     struct extent *extent; /* after the survey */
     struct places *places;
+    struct blocks *blocks[SPACE_KIND_COUNT]; /* of each of `spaces` */
     json_t *description;
     struct dwarf *dwarf; /* once it is needed */
 };
