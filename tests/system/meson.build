@@ -19,6 +19,11 @@ foreach name, dependencies : system_tests
     env: system_environment, depends: upset, suite: 'system', timeout: 300)
 endforeach
 
+test_pages = executable('test_pages', 'test_pages.c', dependencies: scene)
+test('pages', test_pages, env: system_environment, depends: upset, suite: 'system', timeout: 300)
+test('pages-in-chromium', test_pages, args: 'browser',
+  env: system_environment, depends: upset, suite: 'slow', timeout: 600)
+
 test_cases = executable('test_cases', 'test_cases.c', dependencies: scene)
 foreach case : ['hi', 'hi-diluted', 'control-small', 'crc-small', 'matmul-small', 'sort-small']
   foreach engine : ['fast', 'plain']

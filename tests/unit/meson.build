@@ -2,6 +2,7 @@
 unit_tests = {
   'board': [support],
   'campaign': [campaign, cmocka],
+  'charts': [scene, report],
   'disassemble': [scene, support],
   'document': [support, report],
   'estimate': [support, analysis],
