@@ -4,7 +4,7 @@
 
 #include "common/setting.h"
 
-enum { MOST_NAMED_SPACES = 3 };
+enum { MOST_NAMED_SPACES = 3, MOST_DECIMALS = 12 };
 
 static struct short_text count_at(const json_t *space, const char *key)
 {
@@ -30,9 +30,15 @@ static struct short_text roughly(const json_t *space, const char *key)
     return text;
 }
 
-static struct short_text share_at(const json_t *space, const char *key)
+/* As shares, with enough digits to show its width. */
+static void append_interval(struct buffer *out, const json_t *space, double confidence)
 {
-    return cell_text(CELL_PERCENT, setting_number(space, key) / setting_number(space, "size"));
+    double unit = setting_number(space, "size") / 100;
+    double low = setting_number(space, "failures.low") / unit,
+           high = setting_number(space, "failures.high") / unit;
+    int decimals = (int)fmin(MOST_DECIMALS, fmax(1, ceil(-log10(fmin(low, high - low) / 2))));
+    buffer_print(out, " (%.*f%% to %.*f%%, at %g%% confidence)", decimals, low, decimals, high,
+                 100 * confidence);
 }
 
 static void append_space(struct buffer *out, const json_t *space, double confidence)
@@ -53,10 +59,12 @@ static void append_space(struct buffer *out, const json_t *space, double confide
         size = roughly(space, "size");
     buffer_print(out, " of the %s possible faults in %s", size.text, setting_text(space, "space"));
     if (exact && fails)
-        buffer_print(out, " (%s)", share_at(space, "failures.estimate").text);
+        buffer_print(out, " (%s)",
+                     cell_text(CELL_PERCENT, setting_number(space, "failures.estimate") /
+                                                 setting_number(space, "size"))
+                         .text);
     else if (fails)
-        buffer_print(out, " (%s to %s, at %g%% confidence)", share_at(space, "failures.low").text,
-                     share_at(space, "failures.high").text, 100 * confidence);
+        append_interval(out, space, confidence);
     else if (!exact && !bounded)
         buffer_print(out, " (at %g%% confidence; no sample failed)", 100 * confidence);
 }

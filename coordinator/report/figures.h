@@ -1,4 +1,4 @@
-/* The figures of a stored campaign, as JSON. docs/database.md lists the keys. */
+/* The figures of a stored campaign, as JSON. docs/reports.md lists the keys. */
 #ifndef UPSET_COORDINATOR_REPORT_FIGURES_H
 #define UPSET_COORDINATOR_REPORT_FIGURES_H
 

@@ -24,12 +24,13 @@ const char *const style_rules[] = {
     ".warning{background:var(--note);border-color:#e69f00}",
     /* Tables */
     ".table{overflow-x:auto;margin:10px 0}",
-    ("table{border-collapse:collapse;width:100%;font-size:14px;"
+    ("table{border-collapse:collapse;font-size:14px;"
      "font-variant-numeric:tabular-nums}"),
     "th,td{padding:6px 8px;text-align:left;vertical-align:top}tbody{break-inside:avoid}",
     "th{color:var(--soft);font-weight:600;overflow-wrap:normal}",
-    "td{border-top:1px solid var(--rule);white-space:pre-wrap;min-width:6.5em}",
+    "td{border-top:1px solid var(--rule);white-space:pre-wrap;min-width:5.5em}",
     ".number{text-align:right}td.number{white-space:nowrap;min-width:0}",
+    "table:has(code){width:100%}th+th,td+td{padding-left:24px}",
     "td.command{border:0;padding-top:0}",
     ("code{display:block;padding:4px 8px;border-radius:4px;background:var(--panel);"
      "color:var(--soft);font:12px/1.5 ui-monospace,monospace;white-space:pre-wrap;"
@@ -58,7 +59,7 @@ const char *const style_rules[] = {
      "align-items:center;font-size:14px;font-variant-numeric:tabular-nums}"),
     ".bars b{font-weight:600}small{color:var(--soft);font-weight:400}.ruler{grid-column:2}",
     ("@media (max-width:600px){h1{font-size:23px;margin-top:20px}.answer{font-size:16px}"
-     "table{font-size:13px}th,td{padding:5px 4px}"
+     "table{font-size:11.5px}th,td,th+th,td+td{padding:5px 3px}code{font-size:10.5px}"
      ".bars{grid-template-columns:fit-content(40%) 1fr;padding-right:14px}"
      ".bars b{grid-column:2;font-size:13px;margin:-2px 0 8px}}"),
     "@media print{body{max-width:none;padding:0}.table{overflow:visible}}",
