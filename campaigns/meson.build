@@ -26,6 +26,8 @@ programs = {
   'tracker': {'isa': 'rv32imafc', 'abi': 'ilp32f', 'runtime': false, 'flags': virt_board},
 }
 
+install_headers('include/upset/gpu.h', subdir: 'upset')
+
 # Every file that this folder builds, for tests to depend on.
 examples = []
 
@@ -41,7 +43,7 @@ endif
 guest_flags = [
   '--specs=picolibc.specs', '-DPICOLIBC_INTEGER_PRINTF_SCANF',
   '-std=gnu11', '-O2', '-g', '-Wall', '-Wextra', get_option('werror') ? '-Werror' : [],
-  '-I' + meson.project_source_root(),
+  '-I' + meson.project_source_root(), '-I' + meson.current_source_dir() / 'include',
 ]
 runtime = files('runtime/start.S', 'runtime/console.c')
 examples_folder = get_option('datadir') / 'upset' / 'campaigns'

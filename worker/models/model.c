@@ -3,8 +3,9 @@
 #include <stdlib.h>
 
 #include "worker/models/cpu/cpu.h"
+#include "worker/models/gpu/gpu.h"
 
-const struct model *const models[] = {&cpu_model, NULL};
+const struct model *const models[] = {&cpu_model, &gpu_model, NULL};
 
 const struct model *model_named(const char *name)
 {

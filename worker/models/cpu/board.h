@@ -35,6 +35,17 @@ struct device_kind {
 
 extern const struct device_kind device_kinds[DEVICE_COUNT];
 
+struct machine;
+
+/* A GPU beside the core. An `ecall` with LAUNCH_CALL stops the machine with STOP_LAUNCH, whatever
+ * its trap handler. If `attend` is set, it then runs the kernel within that instruction. */
+enum { LAUNCH_CALL = 0x475055 };
+struct coprocessor {
+    bool is_present;
+    void (*attend)(void *context, struct machine *host);
+    void *context;
+};
+
 struct board {
     struct program program;
     unsigned isa;
@@ -51,6 +62,7 @@ struct board {
     struct span input;
     const char *input_name; /* without its folder; NULL if there is no input */
     struct variables variables;
+    struct coprocessor coprocessor;
 };
 
 /* Fills a zeroed board, which must be finished whether or not this succeeds. */

@@ -171,6 +171,17 @@ static bool perform_float(struct machine *machine, const struct instruction *ins
     }
 }
 
+static bool launch(struct machine *machine, struct effect *effect)
+{
+    const struct coprocessor *coprocessor = &machine->board->coprocessor;
+    machine->hart.stop = STOP_LAUNCH;
+    machine->hart.pc = effect->next_pc;
+    if (coprocessor->attend)
+        coprocessor->attend(coprocessor->context, machine);
+    effect->next_pc = machine->hart.pc; /* an interrupt may be due when the kernel ends */
+    return true;
+}
+
 static bool perform(struct machine *machine, const struct instruction *instruction,
                     struct effect *effect)
 {
@@ -219,6 +230,8 @@ static bool perform(struct machine *machine, const struct instruction *instructi
     case OP_FENCE_I:
         return true;
     case OP_ECALL:
+        if (machine->board->coprocessor.is_present && hart->x[REG_A7] == LAUNCH_CALL)
+            return launch(machine, effect);
         if (hart->csrs.has_handler)
             return raise_exception(machine, CRASH_ENVIRONMENT_CALL, 0);
         host_call(machine);

@@ -10,7 +10,15 @@
 #include "worker/models/cpu/csr.h"
 #include "worker/models/riscv/instruction.h"
 
-enum stop { RUNNING, STOP_EXIT, STOP_CRASH, STOP_HANG, STOP_DETECTED, STOP_OUTPUT_LIMIT };
+enum stop {
+    RUNNING,
+    STOP_EXIT,
+    STOP_CRASH,
+    STOP_HANG,
+    STOP_DETECTED,
+    STOP_OUTPUT_LIMIT,
+    STOP_LAUNCH
+};
 
 /* All state but memory. A copy of it is a snapshot. */
 struct hart {

@@ -3,7 +3,25 @@
 #define UPSET_WORKER_MODELS_CPU_SETTINGS_H
 
 #include "common/setting.h"
+#include "worker/models/cpu/board.h"
 
 extern const struct setting cpu_settings[], fault_settings[];
+
+/* These describe the host core of the gpu model too. */
+extern const struct setting region_settings[], outcome_settings[], output_settings[];
+
+// clang-format off
+#define HOST_MACHINE_SETTINGS \
+    {"isa", .type = SETTING_TEXT}, \
+    {"memory", SETTING_SECTION, .list = true, .members = region_settings}, \
+    {"uart", SETTING_INTEGER, .maximum = UINT32_MAX - UART_SIZE}, \
+    {"clint", SETTING_INTEGER, .maximum = UINT32_MAX - CLINT_SIZE}, \
+    {"finisher", SETTING_INTEGER, .maximum = UINT32_MAX - FINISHER_SIZE}, \
+    {"tohost", SETTING_INTEGER, .maximum = UINT32_MAX - TOHOST_SIZE}, \
+    {"fromhost", SETTING_INTEGER, .minimum = 1, .maximum = UINT32_MAX - TOHOST_SIZE}, \
+    {"stack", SETTING_INTEGER, .minimum = LOADER_BLOCK, .maximum = UINT32_MAX}, \
+    {"end", SETTING_TEXT, .list = true}, \
+    {"max_cycles", SETTING_INTEGER, .fallback = "4e9", .minimum = 1, .maximum = 1e12}
+// clang-format on
 
 #endif

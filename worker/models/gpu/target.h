@@ -1,0 +1,18 @@
+/* The gpu model's target: the cpu model's for the host, and a design for the GPU beside it. */
+#ifndef UPSET_WORKER_MODELS_GPU_TARGET_H
+#define UPSET_WORKER_MODELS_GPU_TARGET_H
+
+#include "worker/models/cpu/target.h"
+#include "worker/models/gpu/design.h"
+
+enum gpu_space { GPU_REGISTERS, GPU_SHARED, GPU_RESULTS, GPU_SPACE_COUNT };
+extern const char *const gpu_space_names[];
+
+struct gpu {
+    struct target host; /* of which only the board, the golden run and DWARF are used */
+    struct design design;
+    enum gpu_space spaces[GPU_SPACE_COUNT];
+    unsigned space_count;
+};
+
+#endif
