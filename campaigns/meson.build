@@ -18,6 +18,9 @@ scheduler_sources = ['scheduler/switch.S', 'scheduler/tasks.c', 'scheduler/kerne
 #   campaigns  default: NAME.yaml
 programs = {
   'decoder': {},
+  'dimmer-baseline': {'sources': ['dimmer/main.c', 'dimmer/baseline.c']},
+  'dimmer-scrubbed': {'sources': ['dimmer/main.c', 'dimmer/scrubbed.c']},
+  'dimmer-voted': {'sources': ['dimmer/main.c', 'dimmer/voted.c']},
   'router': {'isa': 'rv32imc'},
   'scheduler-baseline': scheduler + {'sources': [scheduler_sources, 'scheduler/baseline.c']},
   'scheduler-hardened': scheduler + {'sources': [scheduler_sources, 'scheduler/hardened.c']},

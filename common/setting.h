@@ -7,6 +7,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "common/error.h"
+
 enum setting_type {
     SETTING_TEXT,
     SETTING_FILE, /* a path; the file's content becomes part of the job */
@@ -17,15 +19,23 @@ enum setting_type {
     SETTING_SECTION,
 };
 
+/* Reads a number with its unit, such as "100 MHz". */
+typedef bool quantity_reader(const char *text, double *value, struct error *error);
+
 struct setting {
     const char *key;
     enum setting_type type;
     bool list; /* of values of that type; a single value stands for a list of one */
     bool required;
-    const char *fallback;          /* the default, as YAML */
-    const char *const *choices;    /* SETTING_CHOICE; ends with NULL */
-    double minimum, maximum;       /* SETTING_INTEGER and SETTING_NUMBER */
-    const struct setting *members; /* SETTING_SECTION */
+    const char *fallback;           /* the default, as YAML */
+    const char *const *choices;     /* SETTING_CHOICE; ends with NULL */
+    double minimum, maximum;        /* SETTING_INTEGER and SETTING_NUMBER */
+    const struct setting *members;  /* SETTING_SECTION */
+    quantity_reader *read_quantity; /* SETTING_TEXT, if it must have a unit */
+
+    /* For comparing two campaigns that differ in this key. */
+    bool defines_fault;  /* it changes what one fault is, so they are refused */
+    const char *caution; /* or else how that could mislead; NULL if it cannot */
 };
 
 /* The value at a dotted key, borrowed; NULL if there is none. */

@@ -65,6 +65,7 @@ CREATE TABLE space (
     name TEXT NOT NULL,
     method TEXT NOT NULL,             -- the campaign's, unless a scan was cheaper
     note TEXT,
+    no_rate TEXT,                     -- why a coordinate is not one bit for one cycle
     wanted INTEGER NOT NULL DEFAULT 0,   -- samples
     drawn INTEGER NOT NULL DEFAULT 0,    -- samples in whole rounds
     planned INTEGER NOT NULL DEFAULT 0,  -- experiments; a forecast while samples are left to draw
@@ -235,7 +236,7 @@ FROM campaign c JOIN input i ON i.campaign = c.id;
 CREATE VIEW spaces AS
 SELECT c.name AS campaign, s.name AS space, s.method, sum(h.size) AS size, sum(h.live) AS live,
        sum(h.classes) AS classes, 1.0 * sum(h.live) / sum(h.size) AS program_vulnerability_factor,
-       t.estimate AS failures, t.low, t.high, t.standard_error, s.note
+       t.estimate AS failures, t.low, t.high, t.standard_error, s.note, s.no_rate
 FROM campaign c JOIN space s ON s.campaign = c.id JOIN stratum h ON h.space = s.id
 JOIN total t ON t.space = s.id AND t.outcome = 7
 GROUP BY s.id;

@@ -5,6 +5,8 @@ analysis = declare_dependency(
     'analysis',
     'estimate.c',
     'precision.c',
+    'ratio.c',
+    'risk.c',
     dependencies: analysis_dependencies,
   ),
 )

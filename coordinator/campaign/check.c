@@ -7,6 +7,7 @@
 #include "common/text.h"
 #include "coordinator/campaign/number.h"
 #include "coordinator/campaign/parse.h"
+#include "coordinator/campaign/rates.h"
 #include "coordinator/campaign/sampling.h"
 #include "coordinator/campaign/suggest.h"
 #include "worker/models/model.h"
@@ -44,7 +45,7 @@ static json_t *read_text(const struct setting *setting, const char *text, struct
         suggest_choice(setting, text, error);
     else if (!text_is_printable(span_of_text(text)))
         error_set(error, STATUS_BAD_INPUT, "the text must be printable UTF-8 on one line");
-    else
+    else if (!setting->read_quantity || setting->read_quantity(text, &(double){0}, error))
         return json_string(text);
     return NULL;
 }
@@ -264,6 +265,7 @@ static bool check_with_model(struct draft *draft, const struct setting *model_ke
     for (const struct setting *setting = model->settings; setting->key; setting++)
         *LIST_ADD(table) = *setting;
     *LIST_ADD(table) = (struct setting){"sampling", SETTING_SECTION, .members = sampling_settings};
+    *LIST_ADD(table) = (struct setting){"rates", SETTING_SECTION, .members = rates_settings};
     *LIST_ADD(table) = (struct setting){0};
     bool ok = check_table(draft, table.items, error) &&
               sampling_settle(draft->settings, draft->tree.root, model->stratified, error);

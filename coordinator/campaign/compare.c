@@ -45,6 +45,8 @@ static bool same(const struct comparison *comparison, const char *path, json_t *
     const struct job *job = comparison->continuing;
     if (json_equal(a, b) || (job && (sampling_may_change(path) || job_file(job, path))))
         return true;
+    if (job && !strcmp(path, "rates")) /* only reports read them */
+        return true;
     if (json_is_object(a) && json_is_object(b))
         return same_members(comparison, path, a, a, b) && same_members(comparison, path, b, a, b);
     if (json_is_object(json_array_get(a, 0)) && json_array_size(a) == json_array_size(b)) {

@@ -4,6 +4,7 @@
 
 #include "coordinator/cli/command.h"
 
+extern const struct command compare_command;
 extern const struct command exec_command;
 extern const struct command replay_command;
 extern const struct command report_command;

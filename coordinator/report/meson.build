@@ -6,6 +6,7 @@ report = declare_dependency(
     'answer.c',
     'cell.c',
     'chart.c',
+    'comparison.c',
     'culprits.c',
     'document.c',
     'examples.c',
@@ -18,6 +19,7 @@ report = declare_dependency(
     'output.c',
     'pictures.c',
     'report.c',
+    'risks.c',
     'status.c',
     'story.c',
     'rows.c',
@@ -26,6 +28,7 @@ report = declare_dependency(
     'svg.c',
     'text.c',
     'value.c',
+    'verdict.c',
     dependencies: report_dependencies,
   ),
 )

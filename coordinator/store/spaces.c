@@ -79,8 +79,9 @@ void store_add_space(struct store *store, int64_t campaign, const struct space *
                      const struct evidence *evidence)
 {
     int64_t id = store_value(
-        store, "INSERT INTO space (campaign, name, method) VALUES (?, ?, ?) RETURNING id", "itt",
-        campaign, space->name, method_names[evidence->method]);
+        store,
+        "INSERT INTO space (campaign, name, method, no_rate) VALUES (?, ?, ?, ?) RETURNING id",
+        "ittt", campaign, space->name, method_names[evidence->method], space->no_rate);
     for (size_t i = 0; i < evidence->count; i++) {
         const struct stratum *stratum = &evidence->strata[i];
         store_execute(store, "INSERT INTO stratum VALUES (?, ?, ?, ?, ?, ?, ?, NULL, NULL)",
@@ -166,7 +167,7 @@ void store_load_spaces(struct store *store, int64_t campaign, struct stored_spac
         store,
         "SELECT s.id, s.name, s.note, wanted, drawn, planned, run, method, json_extract(settings, "
         "'$.sampling.confidence'), capped, pilot_samples, pilot_failures, pilot_estimate, "
-        "pilot_low, pilot_high "
+        "pilot_low, pilot_high, no_rate "
         "FROM space s JOIN campaign c ON c.id = s.campaign WHERE c.id = ? ORDER BY s.id LIMIT ?",
         "in", campaign, MOST_SPACES);
     while (statement_row(store, row)) {
@@ -178,6 +179,7 @@ void store_load_spaces(struct store *store, int64_t campaign, struct stored_spac
             .id = sqlite3_column_int64(row, 0),
             .name = copy_text(column_text(row, 1)),
             .note = column_text(row, 2) ? copy_text(column_text(row, 2)) : NULL,
+            .no_rate = column_text(row, 15) ? copy_text(column_text(row, 15)) : NULL,
             .wanted = column_count(row, 3),
             .drawn = column_count(row, 4),
             .planned = column_count(row, 5),
@@ -197,6 +199,7 @@ void stored_spaces_finish(struct stored_spaces *spaces)
          space++) {
         free(space->name);
         free(space->note);
+        free(space->no_rate);
         free(space->evidence.strata);
     }
     spaces->count = 0;

@@ -10,6 +10,7 @@ struct stored_space {
     int64_t id;
     char *name;
     char *note;             /* or NULL */
+    char *no_rate;          /* as in struct space */
     uint64_t wanted, drawn; /* samples: in all, and in whole rounds */
     uint64_t planned, run;  /* experiments */
     struct evidence evidence;

@@ -19,6 +19,7 @@ unit_tests = {
   'outcomes': [support],
   'protocol': [support],
   'places': [support],
+  'ratio': [support, analysis],
   'report': [scene, report],
   'samplers': [support, analysis],
   'scans': [support],

@@ -40,6 +40,7 @@ struct space {
     size_t place_count;
     const struct block *blocks; /* none: the space is one block */
     size_t block_count;
+    const char *no_rate; /* why a coordinate is not one bit for one cycle; NULL if it is */
 };
 
 struct survey {

@@ -81,6 +81,7 @@ static bool survey(void *context, const struct pulse *pulse, struct survey *surv
     for (unsigned i = 0; i < target->space_count; i++) {
         struct space *space = &survey->spaces[i];
         space->name = space_names[target->spaces[i]];
+        space->no_rate = fault_lacks_rate(&target->faults, target->spaces[i]);
         places_fill(target->places, target->spaces[i], space);
         if (!extent_size(target, target->spaces[i], &space->size, error))
             return false;

@@ -59,6 +59,19 @@ static unsigned width_of(const struct fault_model *model, enum space_kind space)
                                                 : 32;
 }
 
+const char *fault_lacks_rate(const struct fault_model *model, enum space_kind space)
+{
+    if (pattern_is_permanent(model->pattern))
+        return "a stuck bit is a lasting defect, which strikes in no particular cycle";
+    if (space == SPACE_RESULTS)
+        return "its faults arise in the logic of an instruction, not in a stored bit";
+    if (space == SPACE_SKIP)
+        return "a skipped instruction is no flip of a stored bit";
+    if (model->pattern != PATTERN_SINGLE_BIT)
+        return "the rate counts flips of single bits, and this pattern changes several at once";
+    return NULL;
+}
+
 unsigned fault_count(const struct fault_model *model, enum space_kind space)
 {
     unsigned width = width_of(model, space);

@@ -76,6 +76,9 @@ void fault_model_init(struct fault_model *model, unsigned isa, const json_t *set
 /* Refuses a space that the machine lacks, or in which the pattern means nothing. */
 bool fault_model_check(const struct fault_model *model, enum space_kind space, struct error *error);
 
+/* Why an upset rate for a bit and cycle says nothing of a space; NULL if it does. */
+const char *fault_lacks_rate(const struct fault_model *model, enum space_kind space);
+
 /* The faults that one location has in one cycle: `bit` runs from 0 to below this. */
 unsigned fault_count(const struct fault_model *model, enum space_kind space);
 

@@ -24,12 +24,17 @@ static const struct setting selection[] = {
     {0},
 };
 
+static const char scope_caution[] =
+    "what is out of scope cannot fail, so the scope must cover all that the hardening added";
+
 const struct setting fault_settings[] = {
     {"spaces", SETTING_CHOICE, .list = true, .fallback = "[registers, memory]",
-     .choices = space_names},
-    {"pattern", SETTING_CHOICE, .fallback = "single-bit", .choices = pattern_names},
-    {"window", SETTING_SECTION, .members = window},
-    {"include", SETTING_SECTION, .members = selection},
-    {"exclude", SETTING_SECTION, .members = selection},
+     .choices = space_names, .defines_fault = true},
+    {"pattern", SETTING_CHOICE, .fallback = "single-bit", .choices = pattern_names,
+     .defines_fault = true},
+    {"window", SETTING_SECTION, .members = window,
+     .caution = "failures outside a window are not counted, so both must span the same work"},
+    {"include", SETTING_SECTION, .members = selection, .caution = scope_caution},
+    {"exclude", SETTING_SECTION, .members = selection, .caution = scope_caution},
     {0},
 };

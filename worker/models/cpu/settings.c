@@ -13,8 +13,10 @@ static const struct setting machine[] = {
 };
 
 const struct setting outcome_settings[] = {
-    {"hang_after", SETTING_NUMBER, .fallback = "3", .minimum = 1, .maximum = 1e6},
-    {"detected", SETTING_TEXT, .list = true},
+    {"hang_after", SETTING_NUMBER, .fallback = "3", .minimum = 1, .maximum = 1e6,
+     .caution = "a slow run may count as a hang in only one of them"},
+    {"detected", SETTING_TEXT, .list = true,
+     .caution = "a detected fault is still a failure, so see sdc for what detection gains"},
     {"corrected", SETTING_TEXT, .list = true},
     {0},
 };
@@ -30,8 +32,9 @@ const struct setting output_settings[] = {
 
 const struct setting cpu_settings[] = {
     {"program", SETTING_FILE, .required = true},
-    {"input", .type = SETTING_FILE},
-    {"outputs", SETTING_SECTION, .list = true, .members = output_settings},
+    {"input", SETTING_FILE, .caution = "the programs may not do the same work"},
+    {"outputs", SETTING_SECTION, .list = true, .members = output_settings,
+     .caution = "a wrong value may count as sdc in only one of them"},
     {"machine", SETTING_SECTION, .members = machine},
     {"faults", SETTING_SECTION, .members = fault_settings},
     {"outcomes", SETTING_SECTION, .members = outcome_settings},

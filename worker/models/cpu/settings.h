@@ -12,15 +12,18 @@ extern const struct setting region_settings[], outcome_settings[], output_settin
 
 // clang-format off
 #define HOST_MACHINE_SETTINGS \
-    {"isa", .type = SETTING_TEXT}, \
-    {"memory", SETTING_SECTION, .list = true, .members = region_settings}, \
+    {"isa", SETTING_TEXT, \
+     .caution = "the machines may differ in their registers and in what is illegal"}, \
+    {"memory", SETTING_SECTION, .list = true, .members = region_settings, \
+     .caution = "a wild access that is a crash on one map may go unnoticed on the other"}, \
     {"uart", SETTING_INTEGER, .maximum = UINT32_MAX - UART_SIZE}, \
     {"clint", SETTING_INTEGER, .maximum = UINT32_MAX - CLINT_SIZE}, \
     {"finisher", SETTING_INTEGER, .maximum = UINT32_MAX - FINISHER_SIZE}, \
     {"tohost", SETTING_INTEGER, .maximum = UINT32_MAX - TOHOST_SIZE}, \
     {"fromhost", SETTING_INTEGER, .minimum = 1, .maximum = UINT32_MAX - TOHOST_SIZE}, \
     {"stack", SETTING_INTEGER, .minimum = LOADER_BLOCK, .maximum = UINT32_MAX}, \
-    {"end", SETTING_TEXT, .list = true}, \
+    {"end", SETTING_TEXT, .list = true, \
+     .caution = "a run that ends sooner has less time to fail"}, \
     {"max_cycles", SETTING_INTEGER, .fallback = "4e9", .minimum = 1, .maximum = 1e12}
 // clang-format on
 

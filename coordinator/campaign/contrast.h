@@ -1,0 +1,14 @@
+/* What sets two campaigns apart, for a comparison of their results. A model's table of settings
+ * says which keys matter. */
+#ifndef UPSET_COORDINATOR_CAMPAIGN_CONTRAST_H
+#define UPSET_COORDINATOR_CAMPAIGN_CONTRAST_H
+
+#include "common/error.h"
+#include "common/job.h"
+
+/* Refuses jobs whose fault models differ. Otherwise appends to the array `cautions` a sentence for
+ * each difference that could mislead. */
+bool campaigns_contrast(const struct job *baseline, const struct job *hardened, json_t *cautions,
+                        struct error *error);
+
+#endif

@@ -1,0 +1,71 @@
+/* upset compare: whether hardening helped. */
+#include <stdlib.h>
+#include <sys/stat.h>
+
+#include "coordinator/cli/commands.h"
+#include "coordinator/cli/rates.h"
+#include "coordinator/report/comparison.h"
+#include "coordinator/report/verdict.h"
+
+/* A path may hold colons and a name may not, so only the last colon can part the two. It does,
+ * unless the whole operand names a file. */
+static bool read_side(struct side *side, const char *operand, const char *output,
+                      struct error *error)
+{
+    struct stat status;
+    const char *colon = strrchr(operand, ':');
+    bool named = colon && colon != operand && !strchr(colon, '/') && stat(operand, &status) != 0;
+    char *path = named ? copy_bytes(operand, (size_t)(colon - operand)) : copy_text(operand);
+    bool ok =
+        output && store_claims_file(path, output)
+            ? bad_input(error, "--output %s would overwrite a database; name another file", output)
+            : side_init(side, path, named ? colon + 1 : NULL, error);
+    free(path);
+    return ok;
+}
+
+static bool run(struct arguments *arguments, struct error *error)
+{
+    const char *const *operands = arguments_operands(arguments);
+    const char *output = arguments_text(arguments, "output");
+    int format = (int)format_of_path(output);
+    struct rates rates = {0};
+    struct side baseline = {0}, hardened = {0};
+    struct document document = {0};
+    if (arguments_choice(arguments, "format", all_format_names, &format, error) &&
+        arguments_rates(arguments, &rates, error) &&
+        read_side(&baseline, operands[0], output, error) &&
+        read_side(&hardened, operands[1], output, error))
+        document.data = comparison_describe(&baseline, &hardened, rates, error);
+    side_finish(&baseline);
+    side_finish(&hardened);
+    if (!document.data)
+        return false;
+    verdict_arrange(&document);
+    bool ok = document_write(&document, (enum format)format, output, error);
+    document_finish(&document);
+    return ok;
+}
+
+const struct command compare_command = {
+    .name = "compare",
+    .operands = "DB[:NAME] DB[:NAME]",
+    .least_operands = 2,
+    .most_operands = 2,
+    .summary = "tell whether hardening helped",
+    .description =
+        "Compares a baseline campaign, named first, with a hardened one. For each space it prints "
+        "the ratio of their failure counts, hardened over baseline, with its interval and a "
+        "verdict, and then what the hardening costs. NAME is needed where a database holds several "
+        "campaigns. Campaigns whose fault models differ are refused.\n\n"
+        "Example:\n"
+        "  upset compare sort.db:plain sort.db:voted --format html --output sort.html",
+    .flags =
+        (const struct flag[]){
+            {"format", "FORMAT", "text, json, csv or html (default: by FILE's ending, or text)"},
+            {"output", "FILE", "write to this file (default: standard output)"},
+            RATE_FLAGS,
+            {0},
+        },
+    .run = run,
+};

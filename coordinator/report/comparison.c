@@ -1,0 +1,241 @@
+#include "coordinator/report/comparison.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "common/text.h"
+#include "coordinator/campaign/contrast.h"
+#include "coordinator/report/risks.h"
+#include "coordinator/store/campaigns.h"
+
+const char *const verdict_names[] = {"cannot tell yet", "better", "the same", "worse", NULL};
+
+static bool find_campaign(struct store *store, const char *name, int64_t *campaign,
+                          struct error *error)
+{
+    int64_t first = store_campaign_after(store, 0);
+    if (name || !first || !store_campaign_after(store, first))
+        return store_need_campaign(store, name, campaign, error);
+    struct buffer names = {0};
+    for (int64_t id = first; id; id = store_campaign_after(store, id)) {
+        json_t *about = store_describe_campaign(store, id);
+        buffer_print(&names, "%s'%s'", id == first ? "" : ", ", setting_text(about, "campaign"));
+        json_decref(about);
+    }
+    error_set(error, STATUS_BAD_INPUT, "name a campaign, as in %s:NAME; that database has %s",
+              store_path(store), buffer_text(&names));
+    buffer_finish(&names);
+    return false;
+}
+
+bool side_init(struct side *side, const char *path, const char *name, struct error *error)
+{
+    struct store *store = store_open(path, STORE_READ, error);
+    if (!store)
+        return false;
+    int64_t id = 0;
+    store_begin(store);
+    bool ok =
+        find_campaign(store, name, &id, error) && store_load_job(store, id, &side->job, error);
+    if (ok) {
+        side->about = store_describe_campaign(store, id);
+        store_load_spaces(store, id, &side->spaces);
+        json_object_set_new(side->about, "database", text_to_json(span_of_text(path)));
+    }
+    ok = store_commit(store, error) && ok;
+    store_close(store);
+    return ok && (side->spaces.count ||
+                  bad_input(error, "the campaign '%s' of %s has no results yet; its state is %s",
+                            setting_text(side->about, "campaign"), path,
+                            setting_text(side->about, "state")));
+}
+
+void side_finish(struct side *side)
+{
+    json_decref(side->about);
+    job_finish(&side->job);
+    stored_spaces_finish(&side->spaces);
+}
+
+/* One space of both campaigns, or those that can be added up if `baseline_space` is NULL. */
+struct match {
+    const struct side *baseline, *hardened;
+    const struct stored_space *baseline_space, *hardened_space;
+    bool independent;
+};
+
+static struct estimate count_of(const struct side *side, const struct stored_space *space,
+                                unsigned outcomes)
+{
+    return space ? estimate_count(&space->evidence, outcomes)
+                 : risks_count_together(&side->spaces, outcomes);
+}
+
+static struct pair pair_of(const struct match *match, unsigned outcomes)
+{
+    return (struct pair){count_of(match->baseline, match->baseline_space, outcomes),
+                         count_of(match->hardened, match->hardened_space, outcomes),
+                         match->independent};
+}
+
+static json_t *describe_count(const struct estimate *count)
+{
+    if (count->certainty == EXACT)
+        return json_integer((json_int_t)count->least);
+    return count->certainty == ESTIMATED ? json_real(count->value) : json_null();
+}
+
+static json_t *describe_ratio(const struct match *match, unsigned outcomes)
+{
+    struct pair pair = pair_of(match, outcomes);
+    struct ratio ratio = ratio_of(&pair);
+    /* More or fewer harmless faults are neither good nor bad. */
+    return json_pack("{so so so so so sb ss?}", "baseline", describe_count(&pair.baseline),
+                     "hardened", describe_count(&pair.hardened), "ratio",
+                     finite_or_null(ratio.value), "low", finite_or_null(ratio.low), "high",
+                     finite_or_null(ratio.high), "exact",
+                     pair.baseline.certainty == EXACT && pair.hardened.certainty == EXACT,
+                     "verdict", outcomes & FAILURES ? verdict_names[ratio.trend] : NULL);
+}
+
+static json_t *describe_ratios(const struct match *match, const char *name)
+{
+    json_t *outcomes = json_array();
+    for (unsigned outcome = 0; outcome < OUTCOME_COUNT; outcome++) {
+        json_t *row = json_pack("{ss}", "outcome", outcome_name((enum outcome)outcome));
+        json_object_update_new(row, describe_ratio(match, 1U << outcome));
+        json_array_append_new(outcomes, row);
+    }
+    return json_pack("{so so so so}", "space", text_to_json(span_of_text(name)), "failures",
+                     describe_ratio(match, FAILURES), "sdc",
+                     describe_ratio(match, 1U << OUTCOME_SDC), "outcomes", outcomes);
+}
+
+static json_t *samples_needed(const struct match *match, const struct pair *failures)
+{
+    if (ratio_of(failures).trend != TREND_UNKNOWN)
+        return json_null();
+    struct pair all = pair_of(match, ALL_OUTCOMES);
+    return finite_or_null(ratio_samples_needed(failures, all.baseline.samples, all.hardened.samples,
+                                               match->baseline_space->evidence.confidence));
+}
+
+static json_t *describe_space(const struct match *match)
+{
+    struct stratum before = evidence_whole(&match->baseline_space->evidence);
+    struct stratum after = evidence_whole(&match->hardened_space->evidence);
+    struct pair failures = pair_of(match, FAILURES);
+    json_t *space = describe_ratios(match, match->baseline_space->name);
+    json_object_update_new(
+        space,
+        json_pack("{so s{sI sI} s{sI sI} s{so so sb}}", "samples_needed",
+                  samples_needed(match, &failures), "size", "baseline", (json_int_t)before.size,
+                  "hardened", (json_int_t)after.size, "classes", "baseline",
+                  (json_int_t)before.classes, "hardened", (json_int_t)after.classes, "coverage",
+                  "baseline", finite_or_null(fault_coverage(&failures.baseline, before.size)),
+                  "hardened", finite_or_null(fault_coverage(&failures.hardened, after.size)),
+                  "misleads", coverage_misleads(&failures, before.size, after.size)));
+    return space;
+}
+
+static const struct stored_space *space_named(const struct stored_spaces *spaces, const char *name)
+{
+    for (unsigned i = 0; i < spaces->count; i++)
+        if (strcmp(spaces->items[i].name, name) == 0)
+            return &spaces->items[i];
+    return NULL;
+}
+
+static bool have_same_spaces(const struct side *side, const struct side *other, struct error *error)
+{
+    for (unsigned i = 0; i < side->spaces.count; i++)
+        if (!space_named(&other->spaces, side->spaces.items[i].name))
+            return bad_input(error, "the fault models differ: only '%s' has the space %s",
+                             setting_text(side->about, "campaign"), side->spaces.items[i].name);
+    return true;
+}
+
+static void add_spaces(json_t *comparison, const struct side *baseline, const struct side *hardened)
+{
+    struct match all = {baseline, hardened,
+                        .independent = setting_integer(baseline->about, "seed") !=
+                                       setting_integer(hardened->about, "seed")};
+    json_t *spaces = json_array();
+    unsigned addable = 0;
+    bool share_draws = false;
+    for (unsigned i = 0; i < baseline->spaces.count; i++) {
+        struct match match = all;
+        match.baseline_space = &baseline->spaces.items[i];
+        match.hardened_space = space_named(&hardened->spaces, match.baseline_space->name);
+        json_array_append_new(spaces, describe_space(&match));
+        addable += !match.baseline_space->no_rate;
+        share_draws |= !all.independent &&
+                       match.baseline_space->evidence.method != METHOD_EXHAUSTIVE &&
+                       match.hardened_space->evidence.method != METHOD_EXHAUSTIVE;
+    }
+    json_object_update_new(comparison,
+                           json_pack("{sb so so?}", "shared_draws", share_draws, "spaces", spaces,
+                                     "together",
+                                     addable > 1 ? describe_ratios(&all, together_name) : NULL));
+}
+
+static json_t *describe_side(struct side *side, double confidence, struct rates rates)
+{
+    static const char *const keys[] = {"database",      "campaign",     "uuid",
+                                       "state",         "method",       "seed",
+                                       "golden_cycles", "memory_bytes", "version"};
+    for (unsigned i = 0; i < side->spaces.count; i++)
+        side->spaces.items[i].evidence.confidence = confidence;
+    json_t *about = json_object();
+    for (size_t i = 0; i < COUNT_OF(keys); i++)
+        json_object_set(about, keys[i], json_object_get(side->about, keys[i]));
+    int state = choice_index(state_names, setting_text(about, "state"));
+    json_object_set_new(about, "partial", json_boolean(state != STATE_FINISHED));
+    json_object_set_new(
+        about, "rates",
+        risks_describe(&side->spaces, setting_integer(about, "golden_cycles"), rates));
+    return about;
+}
+
+static json_t *describe_cost(const struct side *baseline, const struct side *hardened,
+                             const char *key)
+{
+    json_int_t before = (json_int_t)setting_integer(baseline->about, key);
+    json_int_t after = (json_int_t)setting_integer(hardened->about, key);
+    return json_pack("{sI sI so?}", "baseline", before, "hardened", after, "ratio",
+                     before ? json_real((double)after / (double)before) : NULL);
+}
+
+json_t *comparison_describe(struct side *baseline, struct side *hardened, struct rates rates,
+                            struct error *error)
+{
+    struct rates first = rates_of(baseline->job.settings),
+                 second = rates_of(hardened->job.settings);
+    struct rates before = rates_or(rates, rates_or(first, second));
+    struct rates after = rates_or(rates, rates_or(second, first));
+    json_t *warnings = json_array();
+    if (!rates_check(before, error) ||
+        !campaigns_contrast(&baseline->job, &hardened->job, warnings, error) ||
+        !have_same_spaces(baseline, hardened, error) ||
+        !have_same_spaces(hardened, baseline, error)) {
+        json_decref(warnings);
+        return NULL;
+    }
+    if (before.fit_per_bit != after.fit_per_bit || before.hertz != after.hertz)
+        json_array_append_new(warnings,
+                              json_string("The campaigns differ in rates. The ratios of counts "
+                                          "ignore that; the failure probabilities do not."));
+    if (!json_equal(setting_at(baseline->about, "golden_status"),
+                    setting_at(hardened->about, "golden_status")))
+        json_array_append_new(warnings, json_string("The golden runs end with different statuses, "
+                                                    "so the programs may not do the same work."));
+    double confidence = fmax(setting_number(baseline->about, "confidence"),
+                             setting_number(hardened->about, "confidence"));
+    json_t *comparison = json_pack(
+        "{so so sf s{so so} so}", "baseline", describe_side(baseline, confidence, before),
+        "hardened", describe_side(hardened, confidence, after), "confidence", confidence, "cost",
+        "cycles", describe_cost(baseline, hardened, "golden_cycles"), "memory_bytes",
+        describe_cost(baseline, hardened, "memory_bytes"), "warnings", warnings);
+    add_spaces(comparison, baseline, hardened);
+    return comparison;
+}

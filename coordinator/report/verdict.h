@@ -1,0 +1,11 @@
+/* A comparison, arranged for people. */
+#ifndef UPSET_COORDINATOR_REPORT_VERDICT_H
+#define UPSET_COORDINATOR_REPORT_VERDICT_H
+
+#include "coordinator/report/document.h"
+
+/* Adds the sections to a document whose data came from comparison_describe(), and its own warnings
+ * to those of the data. */
+void verdict_arrange(struct document *document);
+
+#endif
