@@ -62,7 +62,7 @@ const struct command compare_command = {
         "  upset compare sort.db:plain sort.db:voted --format html --output sort.html",
     .flags =
         (const struct flag[]){
-            {"format", "FORMAT", "text, json, csv or html (default: by FILE's ending, or text)"},
+            {"format", "FORMAT", "text, json, csv or html (default: by --output, else text)"},
             {"output", "FILE", "write to this file (default: standard output)"},
             RATE_FLAGS,
             {0},

@@ -1,20 +1,24 @@
 /* upset report: the results that a database holds. */
 #include "coordinator/report/report.h"
 #include "coordinator/cli/commands.h"
+#include "coordinator/cli/rates.h"
 
 static bool run(struct arguments *arguments, struct error *error)
 {
     const char *path = arguments_operands(arguments)[0];
     const char *output = arguments_text(arguments, "output");
     int format = (int)format_of_path(output);
-    if (!arguments_choice(arguments, "format", all_format_names, &format, error))
+    struct rates rates = {0};
+    if (!arguments_rates(arguments, &rates, error) ||
+        !arguments_choice(arguments, "format", all_format_names, &format, error))
         return false;
     if (output && store_claims_file(path, output))
         return bad_input(error, "--output %s would overwrite a database; name another file",
                          output);
     struct store *store = store_open(path, STORE_READ, error);
     struct document document = {.illustrated = format == FORMAT_HTML};
-    bool ok = store && report_build(&document, store, arguments_text(arguments, "campaign"), error);
+    bool ok = store &&
+              report_build(&document, store, arguments_text(arguments, "campaign"), rates, error);
     store_close(store);
     ok = ok && document_write(&document, (enum format)format, output, error);
     document_finish(&document);
@@ -39,6 +43,7 @@ const struct command report_command = {
             {"campaign", "NAME", "only this campaign (default: all)"},
             {"format", "FORMAT", "text, json, csv or html (default: by --output, else text)"},
             {"output", "FILE", "write to this file (default: standard output)"},
+            RATE_FLAGS,
             {0},
         },
     .run = run,

@@ -175,7 +175,7 @@ bool running_conduct(const struct running *running, struct store *store, const i
         return false;
     }
     struct document document = {0};
-    bool ok = report_build(&document, store, name, error) &&
+    bool ok = report_build(&document, store, name, (struct rates){0}, error) &&
               document_write(&document, running->format, NULL, error);
     document_finish(&document);
     return ok && state == STATE_FINISHED;

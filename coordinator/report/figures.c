@@ -4,6 +4,7 @@
 
 #include "common/text.h"
 #include "coordinator/report/culprits.h"
+#include "coordinator/report/risks.h"
 #include "coordinator/store/campaigns.h"
 #include "coordinator/store/query.h"
 #include "coordinator/store/spaces.h"
@@ -95,7 +96,7 @@ static json_t *describe_precision(const struct sampling *sampling, const struct 
                      whole(space->pilot.failures));
 }
 
-json_t *figures_of_campaign(struct store *store, int64_t campaign)
+json_t *figures_of_campaign(struct store *store, int64_t campaign, struct rates rates)
 {
     json_t *about = store_describe_campaign(store, campaign);
     const char *name = setting_text(about, "campaign");
@@ -117,6 +118,9 @@ json_t *figures_of_campaign(struct store *store, int64_t campaign)
         json_array_append_new(described, space);
     }
     json_object_set_new(about, "spaces", described);
+    rates = rates_or(rates, rates_of(json_object_get(about, "settings")));
+    json_object_set_new(about, "rates",
+                        risks_describe(&spaces, setting_integer(about, "golden_cycles"), rates));
     stored_spaces_finish(&spaces);
     return about;
 }

@@ -6,6 +6,7 @@
 #include "coordinator/report/figures.h"
 #include "coordinator/report/flat.h"
 #include "coordinator/report/pictures.h"
+#include "coordinator/report/risks.h"
 #include "coordinator/report/value.h"
 #include "coordinator/store/campaigns.h"
 #include "coordinator/store/spaces.h"
@@ -284,6 +285,7 @@ static void add_campaign(struct document *document, json_t *campaign, struct sto
             add_counts(document, campaign, spaces);
         }
         add_shares(document, spaces);
+        risks_add_sections(document, "Failure rates", json_object_get(campaign, "rates"));
         if (!pictured)
             culprits_add_tables(document, spaces);
         if (partial) {
@@ -339,18 +341,22 @@ static void add_campaigns(struct document *document, struct store *store, const 
 }
 
 bool report_build(struct document *document, struct store *store, const char *campaign,
-                  struct error *error)
+                  struct rates rates, struct error *error)
 {
     json_t *campaigns = json_array();
     document->data = json_pack("{so}", "campaigns", campaigns);
     int64_t id = 0;
     store_begin(store);
-    bool found = !campaign || store_need_campaign(store, campaign, &id, error);
+    bool ok = !campaign || store_need_campaign(store, campaign, &id, error);
     if (id)
-        json_array_append_new(campaigns, figures_of_campaign(store, id));
+        json_array_append_new(campaigns, figures_of_campaign(store, id, rates));
     while (!campaign && (id = store_campaign_after(store, id)))
-        json_array_append_new(campaigns, figures_of_campaign(store, id));
-    if (found && store_is_sound(store))
+        json_array_append_new(campaigns, figures_of_campaign(store, id, rates));
+    for (size_t i = 0; ok && i < json_array_size(campaigns); i++) {
+        const json_t *settings = json_object_get(json_array_get(campaigns, i), "settings");
+        ok = rates_check(rates_or(rates, rates_of(settings)), error);
+    }
+    if (ok && store_is_sound(store))
         add_campaigns(document, store, campaigns);
-    return store_commit(store, error) && found;
+    return store_commit(store, error) && ok;
 }

@@ -56,7 +56,7 @@ static json_t *describe_risk(const char *name, struct estimate failures, double 
 
 json_t *risks_describe(const struct stored_spaces *spaces, uint64_t cycles, struct rates rates)
 {
-    if (rates.fit_per_bit == 0 || !spaces->count)
+    if (rates.fit_per_bit == 0 || rates.hertz == 0 || !spaces->count)
         return json_null();
     json_t *described = json_array(), *left_out = json_array();
     double total_size = 0;

@@ -29,7 +29,7 @@ static struct printed print(void)
     struct printed printed = {0};
     struct store *store = store_open("a.db", STORE_READ, &error);
     assert_non_null(store);
-    assert_true(report_build(&printed.document, store, NULL, &error));
+    assert_true(report_build(&printed.document, store, NULL, (struct rates){0}, &error));
     store_close(store);
     document_print(&printed.document, FORMAT_TEXT, &printed.buffer);
     printed.text = buffer_text(&printed.buffer);
