@@ -48,6 +48,19 @@ static bool continues(const struct store *store, const struct job *job, const st
     return false;
 }
 
+/* Only reports read the rates, so new ones are no reason to run anything. */
+static void adopt_rates(struct store *store, int64_t campaign, const struct job *job,
+                        struct job *stored)
+{
+    json_t *rates = json_object_get(job->settings, "rates");
+    if (json_equal(rates, json_object_get(stored->settings, "rates")))
+        return;
+    bool changed = rates ? json_object_set(stored->settings, "rates", rates) == 0
+                         : json_object_del(stored->settings, "rates") == 0;
+    if (changed)
+        store_set_settings(store, campaign, stored->settings);
+}
+
 static bool renew(struct store *store, struct job *job, struct entry *entry, struct error *error)
 {
     struct job stored = {0};
@@ -62,10 +75,12 @@ static bool renew(struct store *store, struct job *job, struct entry *entry, str
                                setting_at(stored.settings, "sampling"));
         entry->changed = !same || (state != STATE_FINISHED &&
                                    (!state_is_waiting(state) || job->engine != stored.engine));
-        if (entry->changed)
+        if (entry->changed) {
             store_renew_campaign(store, entry->campaign, job);
-        else
+        } else {
             entry->state = state;
+            adopt_rates(store, entry->campaign, job, &stored);
+        }
     }
     job_finish(&stored);
     return ok;

@@ -24,6 +24,11 @@ test('pages', test_pages, env: system_environment, depends: upset, suite: 'syste
 test('pages-in-chromium', test_pages, args: 'browser',
   env: system_environment, depends: upset, suite: 'slow', timeout: 600)
 
+test_compare = executable('test_compare', 'test_compare.c', dependencies: scene)
+test('compare', test_compare, env: system_environment, depends: upset, suite: 'system', timeout: 300)
+test('dilution', test_compare, args: meson.project_source_root() / '..' / 'shared' / 'cases',
+  env: system_environment, depends: upset, suite: 'shared', timeout: 300)
+
 test_cases = executable('test_cases', 'test_cases.c', dependencies: scene)
 foreach case : ['hi', 'hi-diluted', 'control-small', 'crc-small', 'matmul-small', 'sort-small']
   foreach engine : ['fast', 'plain']
@@ -39,6 +44,10 @@ test('coverage', executable('test_coverage', 'test_coverage.c', dependencies: [s
 
 # These need the examples, and so the cross compiler.
 if examples.length() > 0
+  test('hardening', executable('test_hardening', 'test_hardening.c', dependencies: scene),
+    args: meson.project_source_root() / 'docs' / 'sql.md',
+    env: system_environment + {'BUILT': meson.project_build_root()},
+    depends: [upset, examples], suite: 'system', timeout: 300)
   thermostats = []
   foreach name, flag : {'dwarf4': '-gdwarf-4', 'compressed': '-gz', 'symbols': '-Wl,--strip-debug'}
     thermostats += custom_target(
