@@ -24,6 +24,8 @@ static const char usage[] =
     "\n"
     "  --sample N       experiments of each campaign that the baseline runs (default 5000)\n"
     "  --repeat N       runs of upset, of which the median counts (default 3)\n"
+    "  --alone FILE     runs only upset, into this database, which it replaces; prints its CPU\n"
+    "                   seconds and the megabytes of its largest process\n"
     "  --upset FILE     the binary to measure (default: this build's)\n"
     "  --set KEY=VALUE, --jobs N, --engine NAME\n"
     "                   are passed on to `upset run`\n";
@@ -36,6 +38,7 @@ enum { WORD_BINARY, WORD_RUN, WORD_CAMPAIGN, WORD_DB_OPTION, WORD_DATABASE, FIXE
 struct benchmark {
     size_t sample, repeats;
     LIST(const char *) command;
+    const char *alone; /* the database to keep, or NULL */
     char *folder, *database, *log;
     double ratio_logarithms;
     size_t mismatches;
@@ -110,10 +113,9 @@ static bool time_upset(const struct benchmark *benchmark, double *median, struct
 static void print_row(const struct subject *subject, const struct baseline *baseline,
                       double seconds)
 {
-    printf("| %-16s | %13s | %11s | %9.3f | %9.2f ± %3.1f%% | %18.1f | %7.1f | %6zu of %-6zu |\n",
-           subject->name, text_count(subject->golden_cycles).text,
-           text_count(subject->experiments).text, seconds, baseline->seconds,
-           100 * baseline->standard_error / baseline->seconds,
+    printf("| %s | %s | %s | %.3f | %.2f ± %.1f%% | %.1f | %.1f | %zu of %zu |\n", subject->name,
+           text_count(subject->golden_cycles).text, text_count(subject->experiments).text, seconds,
+           baseline->seconds, 100 * baseline->standard_error / baseline->seconds,
            1e6 * baseline->seconds / (double)subject->experiments, baseline->seconds / seconds,
            subject->trials.count - baseline->mismatches, subject->trials.count);
     fflush(stdout);
@@ -142,16 +144,30 @@ static bool measure(struct benchmark *benchmark, const char *campaign, struct er
 static bool print_table(struct benchmark *benchmark, char **campaigns, int count,
                         struct error *error)
 {
-    puts("| Campaign         | Golden cycles | Experiments | upset (s) |     Baseline (s) "
-         "| Baseline (µs each) |   Ratio | Outcomes equal   |\n"
-         "| ---------------- | ------------: | ----------: | --------: | ---------------: "
-         "| -----------------: | ------: | :--------------: |");
+    puts("| Campaign | Golden cycles | Experiments | `upset` (s) | Baseline (s) "
+         "| Baseline (µs each) | Ratio | Outcomes equal |\n"
+         "| --- | ---: | ---: | ---: | ---: | ---: | ---: | ---: |");
     for (int i = 0; i < count; i++)
         if (!measure(benchmark, campaigns[i], error))
             return false;
-    printf("\nGeometric mean of the ratios: %.1f\n", exp(benchmark->ratio_logarithms / count));
+    printf("| Geometric mean | | | | | | **%.1f** | |\n", exp(benchmark->ratio_logarithms / count));
     return !benchmark->mismatches ||
            failed(error, "upset and the baseline differ on %zu experiments", benchmark->mismatches);
+}
+
+static bool print_costs(struct benchmark *benchmark, char **campaigns, int count,
+                        struct error *error)
+{
+    double seconds = 0;
+    struct rusage used;
+    if (count != 1)
+        return bad_input(error, "--alone takes one campaign");
+    benchmark->command.items[WORD_CAMPAIGN] = *campaigns;
+    if (!time_upset(benchmark, &seconds, error))
+        return false;
+    getrusage(RUSAGE_CHILDREN, &used);
+    printf("%.3f %.0f\n", seconds, (double)used.ru_maxrss * 1024 / 1e6);
+    return true;
 }
 
 static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place)
@@ -167,10 +183,11 @@ static bool run_in_scratch_folder(struct benchmark *benchmark, char **campaigns,
     benchmark->folder = format_text("%s/upset-benchmark-XXXXXX", parent ? parent : "/tmp");
     if (!mkdtemp(benchmark->folder))
         return failed(error, "cannot create %s: %s", benchmark->folder, strerror(errno));
-    benchmark->database = format_text("%s/campaign.db", benchmark->folder);
+    benchmark->database = benchmark->alone ? copy_text(benchmark->alone)
+                                           : format_text("%s/campaign.db", benchmark->folder);
     benchmark->log = format_text("%s/log", benchmark->folder);
     benchmark->command.items[WORD_DATABASE] = benchmark->database;
-    bool ok = print_table(benchmark, campaigns, count, error);
+    bool ok = (benchmark->alone ? print_costs : print_table)(benchmark, campaigns, count, error);
     nftw(benchmark->folder, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS);
     return ok;
 }
@@ -198,6 +215,9 @@ static bool take_option(struct benchmark *benchmark, int letter, struct error *e
         return parse_count("--sample", INT32_MAX, &benchmark->sample, error);
     case 'r':
         return parse_count("--repeat", MOST_REPEATS, &benchmark->repeats, error);
+    case 'a':
+        benchmark->alone = optarg;
+        return true;
     case 'u':
         benchmark->command.items[WORD_BINARY] = optarg;
         return true;
@@ -218,10 +238,15 @@ static bool take_option(struct benchmark *benchmark, int letter, struct error *e
 static bool parse_options(struct benchmark *benchmark, int argc, char **argv, struct error *error)
 {
     static const struct option options[] = {
-        {"sample", required_argument, NULL, 'n'}, {"repeat", required_argument, NULL, 'r'},
-        {"upset", required_argument, NULL, 'u'},  {"set", required_argument, NULL, 's'},
-        {"jobs", required_argument, NULL, 'j'},   {"engine", required_argument, NULL, 'e'},
-        {"help", no_argument, NULL, 'h'},         {0},
+        {"sample", required_argument, NULL, 'n'},
+        {"repeat", required_argument, NULL, 'r'},
+        {"upset", required_argument, NULL, 'u'},
+        {"set", required_argument, NULL, 's'},
+        {"jobs", required_argument, NULL, 'j'},
+        {"engine", required_argument, NULL, 'e'},
+        {"alone", required_argument, NULL, 'a'},
+        {"help", no_argument, NULL, 'h'},
+        {0},
     };
     static const char *const words[FIXED_WORDS] = {
         [WORD_BINARY] = UPSET_BINARY, [WORD_RUN] = "run", [WORD_DB_OPTION] = "--db"};
