@@ -6,6 +6,7 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "common/alloc.h"
@@ -13,6 +14,10 @@
 #include "common/process.h"
 
 static const double SHORTEST_LIFE = 0.2, TIME_TO_LEAVE = 1;
+
+/* In seconds: how much the first of a thrifty crew computes alone, and how long at most. */
+static const double WORK_ALONE = 0.02, TIME_ALONE = 0.5;
+enum { MILLISECONDS_ALONE = 10, MILLISECONDS_TOGETHER = 100 }; /* between looks */
 
 struct member {
     pid_t pid;  /* 0 while there is none */
@@ -25,6 +30,7 @@ struct crew {
     struct member *members;
     struct pollfd *polled; /* the members' reports, then the lifeline */
     unsigned size;
+    bool alone; /* only the first member is wanted so far */
 };
 
 _Noreturn static void be_member(const struct worker_options *options, int report)
@@ -68,7 +74,16 @@ static void wait_for_news(struct crew *crew, bool lifeline)
         crew->polled[i] =
             (struct pollfd){crew->members[i].pid ? crew->members[i].report : -1, POLLIN};
     crew->polled[crew->size] = (struct pollfd){lifeline ? STDIN_FILENO : -1, POLLIN};
-    poll(crew->polled, crew->size + 1, 100);
+    poll(crew->polled, crew->size + 1, crew->alone ? MILLISECONDS_ALONE : MILLISECONDS_TOGETHER);
+}
+
+static bool needs_help(const struct member *first)
+{
+    clockid_t clock = 0;
+    struct timespec used;
+    return process_now() - first->started > TIME_ALONE ||
+           clock_getcpuclockid(first->pid, &clock) != 0 || clock_gettime(clock, &used) != 0 ||
+           (double)used.tv_sec + (double)used.tv_nsec * 1e-9 > WORK_ALONE;
 }
 
 /* Returns whether the crew goes on. */
@@ -95,10 +110,11 @@ static bool tend(struct crew *crew, unsigned index, struct error *error)
 static void supervise(struct crew *crew, bool lifeline, struct error *error)
 {
     while (!process_asked_to_stop()) {
-        for (unsigned i = 0; i < crew->size; i++)
+        for (unsigned i = 0; i < (crew->alone ? 1 : crew->size); i++)
             if (!tend(crew, i, error))
                 return;
         wait_for_news(crew, lifeline);
+        crew->alone = crew->alone && !needs_help(crew->members);
         char ignored[256];
         if (crew->polled[crew->size].revents && read(STDIN_FILENO, ignored, sizeof ignored) <= 0) {
             error->status = STATUS_DONE;
@@ -129,7 +145,8 @@ bool crew_run(const struct worker_options *options, unsigned size, bool lifeline
               struct error *error)
 {
     struct crew crew = {options, allocate(size, sizeof *crew.members),
-                        allocate(size + 1, sizeof *crew.polled), size};
+                        allocate(size + 1, sizeof *crew.polled), size,
+                        options->thrifty && size > 1};
     supervise(&crew, lifeline, error);
     dismiss(&crew);
     free(crew.members);

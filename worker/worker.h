@@ -10,6 +10,7 @@ struct worker_options {
     struct ticket ticket;
     double patience; /* seconds without a word from the coordinator before it gives up */
     bool attached;   /* to one coordinator process: it does not wait for a restart */
+    bool thrifty;    /* its crew starts with one worker, in case the campaign is over in a moment */
 };
 
 /* Works until the coordinator releases it, which is success, or until it is refused, gives up or

@@ -100,20 +100,26 @@ static bool send_ticket(const struct launcher *launcher, int pipe)
     return write(pipe, launcher->ticket.bytes, launcher->ticket.size) > 0;
 }
 
+static unsigned local_jobs(const struct launch *launch)
+{
+    return launch->jobs ? launch->jobs : process_cores();
+}
+
 /* What `upset worker --attached --ticket -` does, without the cost of loading the program again. */
-_Noreturn static void be_crew(unsigned size)
+_Noreturn static void be_crew(const struct launch *launch)
 {
     closefrom(STDERR_FILENO + 1); /* the database's locks must end with the coordinator */
-    struct worker_options options = {.patience = WORKER_PATIENCE, .attached = true};
+    struct worker_options options = {
+        .patience = WORKER_PATIENCE, .attached = true, .thrifty = !launch->jobs};
     struct error error = {0};
     if (ticket_read(&options.ticket, "-", &error) && /* or the coordinator says what went wrong */
-        !crew_run(&options, size, true, &error) && error.status != STATUS_INTERRUPTED)
+        !crew_run(&options, local_jobs(launch), true, &error) && error.status != STATUS_INTERRUPTED)
         log_message("%s", error.text);
     _exit((int)error.status);
 }
 
-/* With a `crew`, the child is a copy of this process, and runs that many workers. */
-static bool start_child(struct launcher *launcher, struct child *child, unsigned crew,
+/* With a `crew`, the child is a copy of this process, and runs the local workers. */
+static bool start_child(struct launcher *launcher, struct child *child, const struct launch *crew,
                         struct error *error)
 {
     int ends[2];
@@ -191,20 +197,20 @@ bool launcher_tend(struct launcher *launcher, struct error *error)
         if (look && has_ended(child, WNOHANG, &status))
             note_end(child, status, now);
         if (!child->pid && child->due >= 0 && now >= child->due &&
-            !start_child(launcher, child, 0, error))
+            !start_child(launcher, child, NULL, error))
             return false;
         hope |= child->pid || child->due >= 0;
     }
     return hope || failed(error, "no worker is left, and the campaign is not finished");
 }
 
-static bool add_local(struct launcher *launcher, unsigned jobs, struct error *error)
+static bool add_local(struct launcher *launcher, const struct launch *launch, struct error *error)
 {
     struct buffer script = {0}; /* for a second start, when this process has threads */
     buffer_print(&script, "exec ");
-    append_worker(&script, launcher->own, "-", jobs);
+    append_worker(&script, launcher->own, "-", local_jobs(launch));
     add_child(launcher, copy_text("the workers' parent process"), &script, true, false);
-    return start_child(launcher, launcher->children.items, jobs, error);
+    return start_child(launcher, launcher->children.items, launch, error);
 }
 
 struct launcher *launcher_create(const struct launch *launch, struct error *error)
@@ -213,8 +219,7 @@ struct launcher *launcher_create(const struct launch *launch, struct error *erro
     launcher->own = realpath("/proc/self/exe", NULL);
     if (!launcher->own)
         error_set(error, STATUS_FAILED, "cannot find this program's own file: %s", strerror(errno));
-    else if (launch->prefix || *launch->hosts ||
-             add_local(launcher, launch->jobs ? launch->jobs : process_cores(), error))
+    else if (launch->prefix || *launch->hosts || add_local(launcher, launch, error))
         return launcher;
     launcher_stop(launcher, NULL);
     return NULL;
