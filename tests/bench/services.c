@@ -6,6 +6,7 @@ enum {
     SEMIHOST_OPEN = 1,
     SEMIHOST_CLOSE = 2,
     SEMIHOST_WRITEC = 3,
+    SEMIHOST_WRITE0 = 4,
     SEMIHOST_WRITE = 5,
     SEMIHOST_READ = 6,
     SEMIHOST_FLEN = 0xc,
@@ -51,7 +52,7 @@ static bool require(struct emulator *emulator, bool condition)
     return condition;
 }
 
-/* An experiment may make only the calls that the golden run made. */
+/* Apart from writing and exiting, an experiment may make only the golden run's calls. */
 static bool may_call(struct emulator *emulator, bool semihosting, uint32_t number)
 {
     uint64_t key = (uint64_t)number << 1 | semihosting;
@@ -176,14 +177,26 @@ static uint32_t call_with_block(struct emulator *emulator, uint32_t number, uint
     }
 }
 
+static void write_text(struct emulator *emulator, uint32_t address)
+{
+    const uint8_t *byte = NULL;
+    while ((byte = areas_byte(emulator, address++, UC_PROT_READ)) && *byte)
+        emit(emulator, 0, *byte);
+    require(emulator, byte);
+}
+
 void services_semihost(struct emulator *emulator)
 {
     uint32_t number = get_register(emulator, UC_RISCV_REG_A0);
     uint32_t parameter = get_register(emulator, UC_RISCV_REG_A1), result = 0;
-    if (!may_call(emulator, true, number))
+    bool is_basic = (number >= SEMIHOST_WRITEC && number <= SEMIHOST_WRITE) ||
+                    number == SEMIHOST_EXIT || number == SEMIHOST_EXIT_EXTENDED;
+    if (!is_basic && !may_call(emulator, true, number))
         return;
     if (number == SEMIHOST_WRITEC)
         write_file(emulator, OUTPUT, parameter, 1);
+    else if (number == SEMIHOST_WRITE0)
+        write_text(emulator, parameter);
     else if (number == SEMIHOST_EXIT)
         leave(emulator, parameter != APPLICATION_EXIT);
     else
