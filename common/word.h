@@ -26,9 +26,12 @@ struct endings {
     uint32_t planes[ENDING_PLANES];
 };
 
+/* For plain x86-64 the builtin is a call into the compiler's library, which planning would feel. */
 static inline unsigned count_bits(uint64_t bits)
 {
-    return (unsigned)__builtin_popcountll(bits);
+    bits -= bits >> 1 & 0x5555555555555555;
+    bits = (bits & 0x3333333333333333) + (bits >> 2 & 0x3333333333333333);
+    return (unsigned)(((bits + (bits >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101 >> 56);
 }
 
 static inline unsigned lowest_bit(uint64_t bits)
