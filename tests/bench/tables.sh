@@ -72,7 +72,7 @@ table_techniques() {
               $1, $1 / scans, $2, $2 / samples }'
 }
 
-# Runs the router on this many packets, with a sampling method and a number of samples.
+# Runs the router on this many packets, with these sampling settings, and labels the row.
 growth_row() {
     echo "$1" >"$scratch/packets"
     local costs cycles experiments
@@ -81,7 +81,8 @@ growth_row() {
     cycles=$(query "SELECT format('%,d', golden_cycles) FROM campaigns")
     experiments=$(query 'SELECT count(*) FROM experiments')
     echo "$costs $experiments $(stat -c %s "$database")" | awk -v cycles="$cycles" -v label="$3" \
-        '{ printf "| %s | %s | %.2f | %d | %.2f | %.1f |\n", cycles, label, $1, $2, $4 / 1e6, $4 / $3 }'
+        '{ printf "| %s | %s | %.2f | %d | %.2f | %s |\n", cycles, label, $1, $2, $4 / 1e6,
+              label == "Exhaustive" ? sprintf("%.1f", $4 / $3) : "" }'
 }
 
 table_growth() {
