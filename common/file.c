@@ -68,3 +68,10 @@ bool file_replace(const char *path, struct span content, mode_t mode, struct err
     free(draft);
     return ok;
 }
+
+bool file_is_same(const char *path, const char *other)
+{
+    struct stat a, b;
+    return stat(path, &a) == 0 && stat(other, &b) == 0 && S_ISREG(a.st_mode) &&
+           a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+}

@@ -13,4 +13,7 @@ bool file_read(const char *path, size_t limit, struct buffer *out, struct error 
 /* Puts a new file with this mode in place of `path`, all at once or not at all. */
 bool file_replace(const char *path, struct span content, mode_t mode, struct error *error);
 
+/* Whether both paths lead to one regular file. */
+bool file_is_same(const char *path, const char *other);
+
 #endif

@@ -52,10 +52,10 @@ bool pairs_from_settings(struct pairs *pairs, const json_t *settings, struct err
 
 /* For a model's section `faults`. The campaign reader turns `rates`, which is `k40` or a rate
  * table, into `pairs`, so a model reads only those. */
-#define PAIR_SETTINGS                      \
-    {"pairs", SETTING_TEXT, .list = true}, \
-    {                                      \
-        "rates", .type = SETTING_FILE      \
-    }
+// clang-format off
+#define PAIR_SETTINGS                                             \
+    {"pairs", SETTING_TEXT, .list = true, .defines_fault = true}, \
+    {"rates", .type = SETTING_FILE}
+// clang-format on
 
 #endif

@@ -7,6 +7,7 @@ analysis = declare_dependency(
     'precision.c',
     'ratio.c',
     'risk.c',
+    'two_level.c',
     dependencies: analysis_dependencies,
   ),
 )

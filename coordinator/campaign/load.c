@@ -10,6 +10,7 @@
 #include "coordinator/campaign/encoding.h"
 #include "coordinator/campaign/override.h"
 #include "coordinator/campaign/parse.h"
+#include "coordinator/campaign/rate_table.h"
 
 static const char *base_name(const char *path)
 {
@@ -125,6 +126,18 @@ static bool read_named_file(const struct named_file *file, struct buffer *conten
                                              : "");
 }
 
+static bool is_built_in_rate_table(const struct named_file *file)
+{
+    return strcmp(file->key, "faults.rates") == 0 &&
+           table_same_name(file->node->text, rate_table_built_in_name);
+}
+
+static void take_built_in_rate_table(const struct draft *draft, struct buffer *content)
+{
+    buffer_print(content, "%s", rate_table_built_in);
+    json_string_set(setting_at(draft->settings, "faults.rates"), rate_table_built_in_name);
+}
+
 static bool add_files(struct job *job, const struct draft *draft, const char *path,
                       struct span content, struct error *error)
 {
@@ -135,6 +148,8 @@ static bool add_files(struct job *job, const struct draft *draft, const char *pa
         /* A bare program may have come through a pipe, which cannot be read twice. */
         if (strcmp(file->path, path) == 0)
             buffer_append(buffer, content.bytes, content.size);
+        else if (is_built_in_rate_table(file))
+            take_built_in_rate_table(draft, buffer);
         else if (!read_named_file(file, buffer, error))
             return false;
         total += buffer->size;
@@ -154,7 +169,8 @@ bool campaign_load(struct job *job, const char *path, const char *const *overrid
     bool ok = file_read(path, is_named_yaml(path) ? CAMPAIGN_FILE_LIMIT : JOB_FILE_LIMIT, &content,
                         error) &&
               load_draft(&draft, path, buffer_span(&content), overrides, error) &&
-              add_files(job, &draft, path, buffer_span(&content), error);
+              add_files(job, &draft, path, buffer_span(&content), error) &&
+ rate_table_settle(draft.settings, job, draft.tree.root, error);
     if (ok)
         job->settings = json_incref(draft.settings);
     draft_finish(&draft);

@@ -13,6 +13,7 @@ campaign = declare_dependency(
     'override.c',
     'parse.c',
     'rates.c',
+    'rate_table.c',
     'sampling.c',
     'suggest.c',
     'table.c',

@@ -4,7 +4,7 @@
 
 const struct command *const commands[] = {
     &run_command,    &resume_command, &exec_command,  &report_command, &compare_command,
-    &sql_command,    &replay_command, &serve_command, &worker_command, &submit_command,
+    &two_level_command, &sql_command,    &replay_command, &serve_command, &worker_command, &submit_command,
     &status_command, &cancel_command, NULL,
 };
 

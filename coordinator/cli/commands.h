@@ -14,6 +14,7 @@ extern const struct command serve_command;
 extern const struct command sql_command;
 extern const struct command status_command;
 extern const struct command submit_command;
+extern const struct command two_level_command;
 extern const struct command worker_command;
 extern const struct command cancel_command;
 

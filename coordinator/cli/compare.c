@@ -1,25 +1,18 @@
 /* upset compare: whether hardening helped. */
 #include <stdlib.h>
-#include <sys/stat.h>
 
 #include "coordinator/cli/commands.h"
+#include "coordinator/cli/operand.h"
 #include "coordinator/cli/rates.h"
 #include "coordinator/report/comparison.h"
 #include "coordinator/report/verdict.h"
 
-/* A path may hold colons and a name may not, so only the last colon can part the two. It does,
- * unless the whole operand names a file. */
 static bool read_side(struct side *side, const char *operand, const char *output,
                       struct error *error)
 {
-    struct stat status;
-    const char *colon = strrchr(operand, ':');
-    bool named = colon && colon != operand && !strchr(colon, '/') && stat(operand, &status) != 0;
-    char *path = named ? copy_bytes(operand, (size_t)(colon - operand)) : copy_text(operand);
-    bool ok =
-        output && store_claims_file(path, output)
-            ? bad_input(error, "--output %s would overwrite a database; name another file", output)
-            : side_init(side, path, named ? colon + 1 : NULL, error);
+    const char *campaign = NULL;
+    char *path = operand_database(operand, output, &campaign, error);
+    bool ok = path && side_init(side, path, campaign, error);
     free(path);
     return ok;
 }

@@ -27,8 +27,12 @@ report = declare_dependency(
     'style.c',
     'svg.c',
     'text.c',
+    'two_level.c',
+    'two_level_figures.c',
     'value.c',
     'verdict.c',
+    'workload.c',
+    'workload_stored.c',
     dependencies: report_dependencies,
   ),
 )

@@ -5,6 +5,7 @@ store = declare_dependency(
     'store',
     'campaigns.c',
     'detail.c',
+    'pairs.c',
     'query.c',
     'results.c',
     'spaces.c',

@@ -11,6 +11,7 @@ system_tests = {
   'run': [],
   'stopping': [],
   'trust': [],
+  'two_level': [],
   'usage': [cli],
 }
 system_environment = {'UPSET': upset.full_path()}
@@ -41,6 +42,10 @@ endforeach
 test('coverage', executable('test_coverage', 'test_coverage.c', dependencies: [scene, plan]),
   args: meson.project_source_root() / '..' / 'shared' / 'cases',
   env: system_environment, depends: upset, suite: 'shared', timeout: 1200)
+
+test('two-level-known', executable('test_two_level_known', 'test_two_level_known.c', dependencies: scene),
+  args: meson.project_source_root() / '..' / 'shared' / 'known',
+  env: system_environment, depends: upset, suite: 'shared')
 
 # These need the examples, and so the cross compiler.
 if examples.length() > 0

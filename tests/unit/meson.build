@@ -17,6 +17,7 @@ unit_tests = {
   'loops': [support],
   'memory': [support],
   'outcomes': [support],
+  'pairs': [support],
   'protocol': [support],
   'places': [support],
   'ratio': [support, analysis],

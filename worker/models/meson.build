@@ -61,6 +61,7 @@ models = declare_dependency(
     'cpu/native/translation.c',
     'cpu/native/x86.c',
     'cpu/output.c',
+    'cpu/paired.c',
     'cpu/places.c',
     'cpu/plain.c',
     'cpu/replay/debugger.c',

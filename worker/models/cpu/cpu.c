@@ -7,6 +7,7 @@
 #include "worker/models/cpu/extent.h"
 #include "worker/models/cpu/fast/sweep.h"
 #include "worker/models/cpu/golden.h"
+#include "worker/models/cpu/paired.h"
 #include "worker/models/cpu/places.h"
 #include "worker/models/cpu/plain.h"
 #include "worker/models/cpu/replay/locate.h"
@@ -21,6 +22,7 @@ static void unload(void *context)
     dwarf_destroy(target->dwarf);
     for (unsigned i = 0; i < target->space_count; i++)
         blocks_destroy(target->blocks[i]);
+    paired_destroy(target->paired);
     places_destroy(target->places);
     extent_destroy(target->extent);
     json_decref(target->description);
@@ -33,6 +35,8 @@ static void unload(void *context)
 static bool choose_spaces(struct target *target, struct error *error)
 {
     fault_model_init(&target->faults, target->board.isa, target->settings);
+    if (!pairs_from_settings(&target->faults.pairs, target->settings, error))
+        return false;
     const json_t *names = setting_at(target->settings, "faults.spaces");
     for (size_t i = 0; i < json_array_size(names); i++) {
         int kind = choice_index(space_names, json_string_value(json_array_get(names, i)));
@@ -82,6 +86,12 @@ static bool survey(void *context, const struct pulse *pulse, struct survey *surv
         struct space *space = &survey->spaces[i];
         space->name = space_names[target->spaces[i]];
         space->no_rate = fault_lacks_rate(&target->faults, target->spaces[i]);
+        if (space_is_paired(&target->faults, target->spaces[i])) {
+            target->paired = paired_create(target, pulse, space, &survey->profile, error);
+            if (!target->paired)
+                return false;
+            continue;
+        }
         places_fill(target->places, target->spaces[i], space);
         if (!extent_size(target, target->spaces[i], &space->size, error))
             return false;
@@ -94,6 +104,8 @@ static bool stream_classes(const void *context, unsigned space, const struct wor
                            const struct pulse *pulse)
 {
     const struct target *target = context;
+    if (space_is_paired(&target->faults, target->spaces[space]))
+        return paired_stream(target, sink, pulse);
     return classes_stream(target, target->spaces[space], sink, pulse);
 }
 

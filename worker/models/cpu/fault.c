@@ -1,8 +1,9 @@
 #include "worker/models/cpu/fault.h"
 
 #include <assert.h>
-#include <xxhash.h>
 
+#include "common/word.h"
+#include "worker/models/riscv/groups.h"
 #include "worker/models/riscv/isa.h"
 
 const char *const space_names[] = {"registers",    "memory", "results", "pc",
@@ -43,6 +44,10 @@ bool fault_model_check(const struct fault_model *model, enum space_kind space, s
                          "faults.pattern: %s means nothing in the space skip, which changes no "
                          "bits; give skip a campaign without a pattern",
                          pattern);
+    if (space_is_paired(model, space) && model->pattern != PATTERN_SINGLE_BIT)
+        return bad_input(error,
+                         "faults.pattern: %s means nothing in the space results once faults.pairs "
+                         "or faults.rates chooses its manifestations", pattern);
     if (space == SPACE_RESULTS && pattern_is_permanent(model->pattern))
         return bad_input(error,
                          "faults.pattern: %s means nothing in the space results, whose faults "
@@ -89,19 +94,31 @@ unsigned fault_count(const struct fault_model *model, enum space_kind space)
     }
 }
 
-/* Stored outcomes depend on these values, so they must never change. */
-static uint64_t random_value(uint64_t seed, uint64_t cycle, uint64_t location, unsigned bit)
+/* Bits flip in one half of a double, which the seed picks. */
+static struct fault paired_fault(uint64_t seed, uint64_t cycle, unsigned destination, unsigned bit)
 {
-    uint8_t key[24];
-    store_le(key, 8, cycle);
-    store_le(key + 8, 8, location);
-    store_le(key + 16, 8, bit);
-    return XXH3_64bits_withSeed(key, sizeof key, seed);
+    struct corruption corruption = manifestation_corruption(
+        (enum manifestation)(bit / WORD_BITS), seed, cycle, destination, bit % WORD_BITS);
+    struct fault fault = {cycle + 1, VICTIM_REGISTER, destination_register(destination),
+                          corruption.keep, corruption.flip};
+    if (destination == DESTINATION_PC) {
+        fault.victim = VICTIM_PC;
+        fault.location = 0;
+    }
+    if (destination < DESTINATION_DOUBLE || destination == DESTINATION_PC) {
+        fault.keep |= ~low_bits(32);
+        fault.flip &= low_bits(32);
+    } else if (fault.keep && random_result(seed, cycle, destination, bit) & 1) {
+        fault.flip <<= 32;
+    }
+    return fault;
 }
 
 struct fault fault_at(const struct fault_model *model, enum space_kind space, uint64_t cycle,
                       uint64_t location, unsigned bit)
 {
+    if (space_is_paired(model, space))
+        return paired_fault(model->seed, cycle, (unsigned)location, bit);
     assert(bit < fault_count(model, space));
     struct fault fault = {
         .cycle = cycle + (space == SPACE_RESULTS),
@@ -124,7 +141,7 @@ struct fault fault_at(const struct fault_model *model, enum space_kind space, ui
     case PATTERN_RANDOM:
         fault.keep = 0;
         fault.flip =
-            random_value(model->seed, cycle, location, bit) & low_bits(width_of(model, space));
+            random_result(model->seed, cycle, location, bit) & low_bits(width_of(model, space));
         break;
     case PATTERN_ZERO:
         fault.keep = fault.flip = 0;

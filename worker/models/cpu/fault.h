@@ -2,6 +2,7 @@
 #ifndef UPSET_WORKER_MODELS_CPU_FAULT_H
 #define UPSET_WORKER_MODELS_CPU_FAULT_H
 
+#include "common/pair.h"
 #include "worker/models/cpu/machine.h"
 
 enum space_kind {
@@ -34,7 +35,22 @@ struct fault_model {
     enum pattern pattern;
     unsigned float_width; /* in bits; 0 without f registers */
     uint64_t seed;
+    struct pairs pairs; /* if there are any, they take the pattern's place in `results` */
 };
+
+static inline bool space_is_paired(const struct fault_model *model, enum space_kind space)
+{
+    return space == SPACE_RESULTS && model->pairs.count;
+}
+
+/* The locations of a paired space: first a word in each register, by the numbering of both kinds,
+ * then a double in each f register, and then the address that a branch goes to. */
+enum destination { DESTINATION_DOUBLE = REGISTERS, DESTINATION_PC = REGISTERS + F_REGISTERS };
+
+static inline unsigned destination_register(unsigned destination)
+{
+    return destination < DESTINATION_DOUBLE ? destination : destination - F_REGISTERS;
+}
 
 /* What a fault changes. A register has its number among both kinds; a step is skipped. */
 enum victim { VICTIM_REGISTER, VICTIM_BYTE, VICTIM_PC, VICTIM_STEP };

@@ -32,6 +32,7 @@ const struct setting fault_settings[] = {
      .choices = space_names, .defines_fault = true},
     {"pattern", SETTING_CHOICE, .fallback = "single-bit", .choices = pattern_names,
      .defines_fault = true},
+    PAIR_SETTINGS,
     {"window", SETTING_SECTION, .members = window,
      .caution = "failures outside a window are not counted, so both must span the same work"},
     {"include", SETTING_SECTION, .members = selection, .caution = scope_caution},

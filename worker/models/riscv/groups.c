@@ -61,6 +61,16 @@ unsigned manifestation_faults(enum manifestation manifestation)
                                                      : 32;
 }
 
+/* Stored outcomes depend on these values, so they must never change. */
+uint64_t random_result(uint64_t seed, uint64_t cycle, uint64_t location, unsigned bit)
+{
+    uint8_t key[24];
+    store_le(key, 8, cycle);
+    store_le(key + 8, 8, location);
+    store_le(key + 16, 8, bit);
+    return XXH3_64bits_withSeed(key, sizeof key, seed);
+}
+
 struct corruption manifestation_corruption(enum manifestation manifestation, uint64_t seed,
                                            uint64_t cycle, uint64_t location, unsigned bit)
 {
@@ -70,12 +80,7 @@ struct corruption manifestation_corruption(enum manifestation manifestation, uin
         return (struct corruption){UINT64_MAX, (uint64_t)3 << bit};
     if (manifestation == MANIFESTATION_ZERO)
         return (struct corruption){0, 0};
-    /* Stored outcomes depend on these values, so they must never change. */
-    uint8_t key[24];
-    store_le(key, 8, cycle);
-    store_le(key + 8, 8, location);
-    store_le(key + 16, 8, bit);
-    return (struct corruption){0, XXH3_64bits_withSeed(key, sizeof key, seed)};
+    return (struct corruption){0, random_result(seed, cycle, location, bit)};
 }
 
 json_t *group_counts_describe(const struct group_counts *counts)

@@ -16,6 +16,9 @@ enum group group_of(enum op op);
 /* The faults that one result has: `bit` runs from 0 to below this, which is at most 32. */
 unsigned manifestation_faults(enum manifestation manifestation);
 
+/* What a fault leaves that is said to leave a random value. */
+uint64_t random_result(uint64_t seed, uint64_t cycle, uint64_t location, unsigned bit);
+
 /* A result becomes (result & keep) ^ flip. */
 struct corruption {
     uint64_t keep, flip;

@@ -62,16 +62,18 @@ static void run_alone(struct sweep *sweep, const struct experiment *experiments,
 }
 
 /* Convoys keep x registers and memory. A fault in code would leave one at its first step. */
-static bool goes_in_convoys(enum space_kind space)
+static bool goes_in_convoys(const struct sweep *sweep, enum space_kind space, const struct word *word)
 {
+    if (space_is_paired(&sweep->target->faults, space))
+        return word->location < X_REGISTERS;
     return space == SPACE_REGISTERS || space == SPACE_RESULTS || space == SPACE_MEMORY;
 }
 
 /* The experiments are in the order of their cycles. */
-static void run_experiments(struct sweep *sweep, enum space_kind space, size_t count)
+static void run_experiments(struct sweep *sweep, bool together, size_t count)
 {
     const struct experiment *experiments = sweep->experiments;
-    if (sweep->convoy && goes_in_convoys(space)) {
+    if (sweep->convoy && together) {
         move_to(sweep, experiments[0].fault.cycle);
         journey_run(sweep->convoy, experiments, count);
         return;
@@ -91,6 +93,34 @@ static int by_cycle(const void *left, const void *right)
     return a->cycle != b->cycle ? (a->cycle > b->cycle) - (a->cycle < b->cycle) : (a > b) - (a < b);
 }
 
+/* Those that go in convoys, or else the others. */
+static void run_words(struct sweep *sweep, enum space_kind space, const struct word *words,
+                      size_t word_count, struct endings *endings, bool together)
+{
+    const struct word **order = allocate(word_count, sizeof(const struct word *));
+    size_t count = 0, waiting = 0;
+    for (size_t i = 0; i < word_count; i++)
+        if (goes_in_convoys(sweep, space, &words[i]) == together)
+            order[count++] = &words[i];
+    qsort(order, count, sizeof(const struct word *), by_cycle);
+
+    for (size_t i = 0; i < count && !sweep->runner.abandoned; i++) {
+        const struct word *word = order[i];
+        for (uint32_t bits = word->bits; bits; bits &= bits - 1)
+            sweep->experiments[waiting++] = (struct experiment){
+                .fault = fault_at(&sweep->target->faults, space, word->cycle, word->location,
+                                  word->first_bit + lowest_bit(bits)),
+                .endings = &endings[word - words],
+                .bit = lowest_bit(bits),
+            };
+        if (waiting && (i + 1 == count || waiting + count_bits(order[i + 1]->bits) > CONVOY_SIZE)) {
+            run_experiments(sweep, together, waiting);
+            waiting = 0;
+        }
+    }
+    free(order);
+}
+
 bool sweep_run(struct sweep *sweep, enum space_kind space, const struct word *words, size_t count,
                struct endings *endings, const struct pulse *pulse)
 {
@@ -102,28 +132,9 @@ bool sweep_run(struct sweep *sweep, enum space_kind space, const struct word *wo
         return true;
     }
 
-    const struct word **order = allocate(count, sizeof(const struct word *));
-    for (size_t i = 0; i < count; i++)
-        order[i] = &words[i];
-    qsort(order, count, sizeof(const struct word *), by_cycle);
-
     sweep->runner.pulse = pulse;
     sweep->runner.abandoned = false;
-    size_t waiting = 0;
-    for (size_t i = 0; i < count && !sweep->runner.abandoned; i++) {
-        const struct word *word = order[i];
-        for (uint32_t bits = word->bits; bits; bits &= bits - 1)
-            sweep->experiments[waiting++] = (struct experiment){
-                .fault = fault_at(&sweep->target->faults, space, word->cycle, word->location,
-                                  word->first_bit + lowest_bit(bits)),
-                .endings = &endings[word - words],
-                .bit = lowest_bit(bits),
-            };
-        if (waiting && (i + 1 == count || waiting + count_bits(order[i + 1]->bits) > CONVOY_SIZE)) {
-            run_experiments(sweep, space, waiting);
-            waiting = 0;
-        }
-    }
-    free(order);
+    run_words(sweep, space, words, count, endings, true);
+    run_words(sweep, space, words, count, endings, false);
     return !sweep->runner.abandoned;
 }

@@ -8,6 +8,7 @@
 #include "common/text.h"
 #include "worker/models/cpu/coordinate.h"
 #include "worker/models/cpu/extent.h"
+#include "worker/models/cpu/paired.h"
 #include "worker/models/cpu/replay/lookahead.h"
 #include "worker/models/cpu/replay/trial.h"
 #include "worker/models/riscv/registers.h"
@@ -168,6 +169,8 @@ bool locate(void *context, const struct fault_name *name, struct coordinate *coo
                          target->golden.cycles - 1);
     coordinate->cycle = permanent ? 0 : name->cycle;
     coordinate->bit = (unsigned)name->bit;
+    if (space_is_paired(&target->faults, space))
+        return paired_locate(target, name, coordinate, error);
     return (name->location
                 ? read_location(target, space, name->location, &coordinate->location, error)
                 : infer_location(target, space, name->cycle, &coordinate->location, error)) &&

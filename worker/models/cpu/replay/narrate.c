@@ -118,8 +118,11 @@ void narrate(void *context, const struct coordinate *coordinate, size_t most_ste
     enum space_kind space = target->spaces[coordinate->space];
     struct trial trial;
     trial_init(&trial, target, coordinate);
-    story_add_fact(story, "pattern", "pattern",
-                   space == SPACE_SKIP ? NULL : json_string(pattern_names[target->faults.pattern]));
+    if (space_is_paired(&target->faults, space))
+        story_add_fact(story, "manifestation", "manifestation",
+                       json_string(manifestation_names[coordinate->bit / WORD_BITS]));
+    else if (space != SPACE_SKIP)
+        story_add_fact(story, "pattern", "pattern", json_string(pattern_names[target->faults.pattern]));
     strike(target, space, &trial, story);
     lockstep_follow(target, coordinate, &trial, most_steps, story);
     conclude(target, &trial, story);

@@ -1,0 +1,132 @@
+/* upset two-level: SDC rates from a rate table, and campaigns or tables of probabilities. */
+#include "coordinator/report/two_level.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "common/file.h"
+#include "common/log.h"
+#include "coordinator/campaign/numeral.h"
+#include "coordinator/cli/commands.h"
+#include "coordinator/cli/operand.h"
+
+static size_t count_of(const char *const *words)
+{
+    size_t count = 0;
+    while (words[count])
+        count++;
+    return count;
+}
+
+/* A comma is refused, as it can be read in two ways. */
+static bool read_amount(const char *flag, const char *text, double *amount, struct error *error)
+{
+    return (!strchr(text, ',') && numeral_read(text, '.', amount) && *amount > 0 && *amount <= 1e15) ||
+           bad_input(error, "--%s must be a number above 0, such as 1.5, and not '%.100s'", flag, text);
+}
+
+static bool add_tables(const struct arguments *arguments, workload_list *workloads,
+                       struct error *error)
+{
+    const char *const *paths = arguments_all(arguments, "apa");
+    const char *const *ipcs = arguments_all(arguments, "ipc");
+    size_t count = count_of(paths), ipc_count = count_of(ipcs);
+    if (ipc_count && !count)
+        return bad_input(error, "--ipc goes with --apa; a campaign has measured its own");
+    if (ipc_count > 1 && ipc_count != count)
+        return bad_input(error, "there are %zu of --ipc for %zu of --apa; give one, or one for each",
+                         ipc_count, count);
+    for (size_t i = 0; i < count; i++) {
+        double ipc = 1;
+        if ((ipc_count && !read_amount("ipc", ipcs[ipc_count > 1 ? i : 0], &ipc, error)) ||
+            !workloads_add_table(workloads, paths[i], ipc, arguments_text(arguments, "ipa"), error))
+            return false;
+    }
+    if (count && !ipc_count)
+        log_message("without --ipc, the issue IPC of a table is taken to be 1");
+    return true;
+}
+
+static bool add_database(const struct arguments *arguments, const char *text,
+                         workload_list *workloads, struct error *error)
+{
+    const char *campaign = NULL;
+    char *path = operand_database(text, arguments_text(arguments, "output"), &campaign, error);
+    struct store *store = path ? store_open(path, STORE_READ, error) : NULL;
+    bool ok = store && workloads_add_stored(workloads, store, campaign,
+                                            arguments_text(arguments, "ipa"), error);
+    store_close(store);
+    free(path);
+    return ok;
+}
+
+static bool spares_inputs(const char *output, const workload_list *workloads, struct error *error)
+{
+    for (size_t i = 0; output && i < workloads->count; i++)
+        if (file_is_same(workloads->items[i].source, output) ||
+            file_is_same(workloads->items[i].rates.table.path, output) ||
+            store_claims_file(workloads->items[i].source, output))
+            return bad_input(error, "--output %s would overwrite a table or a database", output);
+    return true;
+}
+
+static bool gather(const struct arguments *arguments, workload_list *workloads, struct error *error)
+{
+    for (const char *const *operand = arguments_operands(arguments); *operand; operand++)
+        if (!add_database(arguments, *operand, workloads, error))
+            return false;
+    return add_tables(arguments, workloads, error) &&
+           spares_inputs(arguments_text(arguments, "output"), workloads, error) &&
+           (workloads->count ||
+            bad_input(error, "name a database, or a table with --apa; see `upset two-level --help`"));
+}
+
+static bool run(struct arguments *arguments, struct error *error)
+{
+    const char *output = arguments_text(arguments, "output");
+    const char *target = arguments_text(arguments, "target-fit");
+    int format = (int)format_of_path(output);
+    struct two_level_options options = {arguments_text(arguments, "relative") != NULL, NAN};
+    workload_list workloads = {0};
+    struct document document = {0};
+    if (arguments_choice(arguments, "format", all_format_names, &format, error) &&
+        (!target || read_amount("target-fit", target, &options.target, error)) &&
+        gather(arguments, &workloads, error))
+        document.data = two_level_figures(&workloads, &options, error);
+    if (document.data)
+        two_level_present(&document);
+    bool ok = document.data && document_write(&document, (enum format)format, output, error);
+    document_finish(&document);
+    workloads_finish(&workloads);
+    return ok;
+}
+
+const struct command two_level_command = {
+    .name = "two-level",
+    .operands = "[DB[:NAME]]...",
+    .most_operands = SIZE_MAX,
+    .summary = "estimate SDC rates by the two-level model, and rank workloads",
+    .description =
+        "Multiplies the rate at which hardware faults corrupt the results of instructions by the "
+        "probability that each corruption becomes an SDC (Hari et al., equation 1). The "
+        "probabilities come from campaigns that were run with faults.rates, or from tables.\n\n"
+        "A rate table has the columns group, manifestation and rate. An application's table has "
+        "group, share, manifestation, p_sdc and, for intervals, samples. Campaigns have the groups "
+        "IADD, FADD, IMAD, FFMA, LDS, ISETP and BRA, and the manifestations 1-bit, 2-bit, random, "
+        "zero, two-threads and whole-warp; a rate table can have crash too.\n\n"
+        "Example:\n"
+        "  upset run sort.yaml --set faults.rates=k40\n"
+        "  upset two-level sort.db --apa scan.csv --ipc 1.5 --target-fit 0.2",
+    .flags =
+        (const struct flag[]){
+            {"ipa", "FILE", "the rate table (default: the campaign's, or k40, which is built in)"},
+            {"apa", "FILE", "an application's table, as one more workload", true},
+            {"ipc", "NUMBER", "the issue IPC of all tables, or of each in turn (default: 1)", true},
+            {"relative", NULL, "the rates of the rate table are not FIT"},
+            {"target-fit", "RATE", "say which workloads have a higher SDC rate"},
+            {"format", "text|json|csv|html", "the form of the results (default: by --output, or text)"},
+            {"output", "FILE", "write to this file (default: standard output)"},
+            {0},
+        },
+    .run = run,
+};
