@@ -20,9 +20,9 @@ enum effect {
 /* One (n, m) of equation 1. */
 struct term {
     struct pair_name name;
-    double share;                         /* f, of its group */
-    double rate;                          /* pIAS */
-    bool rated;                           /* the rate table has it; if not, its rate is 0 */
+    double share;                        /* f, of its group */
+    double rate;                         /* pIAS */
+    bool rated;                          /* the rate table has it; if not, its rate is 0 */
     struct figure chances[EFFECT_COUNT]; /* the first is pSDC */
 };
 

@@ -170,7 +170,7 @@ bool campaign_load(struct job *job, const char *path, const char *const *overrid
                         error) &&
               load_draft(&draft, path, buffer_span(&content), overrides, error) &&
               add_files(job, &draft, path, buffer_span(&content), error) &&
- rate_table_settle(draft.settings, job, draft.tree.root, error);
+              rate_table_settle(draft.settings, job, draft.tree.root, error);
     if (ok)
         job->settings = json_incref(draft.settings);
     draft_finish(&draft);

@@ -78,8 +78,8 @@ static bool take_rates(struct rate_table *rates, struct error *error)
             return false;
         const struct pair_rate *earlier = find(rates, rate.name);
         if (earlier)
-            return bad_row(error, table, row, "%.100s/%.100s is in row %zu already", rate.name.group,
-                           rate.name.manifestation,
+            return bad_row(error, table, row, "%.100s/%.100s is in row %zu already",
+                           rate.name.group, rate.name.manifestation,
                            table->rows.items[earlier - rates->rates.items].number);
         *LIST_ADD(rates->rates) = rate;
     }

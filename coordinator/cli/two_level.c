@@ -6,6 +6,8 @@
 
 #include "common/file.h"
 #include "common/log.h"
+#include "common/pair.h"
+#include "common/setting.h"
 #include "coordinator/campaign/numeral.h"
 #include "coordinator/cli/commands.h"
 #include "coordinator/cli/operand.h"
@@ -21,8 +23,25 @@ static size_t count_of(const char *const *words)
 /* A comma is refused, as it can be read in two ways. */
 static bool read_amount(const char *flag, const char *text, double *amount, struct error *error)
 {
-    return (!strchr(text, ',') && numeral_read(text, '.', amount) && *amount > 0 && *amount <= 1e15) ||
-           bad_input(error, "--%s must be a number above 0, such as 1.5, and not '%.100s'", flag, text);
+    return (!strchr(text, ',') && numeral_read(text, '.', amount) && *amount > 0 &&
+            *amount <= 1e15) ||
+           bad_input(error, "--%s must be a number above 0, such as 1.5, and not '%.100s'", flag,
+                     text);
+}
+
+/* A misspelled name in either table would otherwise drop out of the sum unseen. */
+static void mention_strays(const struct workload *workload)
+{
+    for (size_t i = 0; i < workload->terms.count; i++) {
+        const struct term *term = &workload->terms.items[i];
+        if (!term->rated && !pair_name_is_fatal(term->name))
+            log_message("%s has %s/%s, which has no rate in %s and adds nothing", workload->source,
+                        term->name.group, term->name.manifestation, workload->rates.table.path);
+        else if (term->share == 0 && choice_index(group_names, term->name.group) < 0 &&
+                 term_opens_group(&workload->terms, i))
+            log_message("%s has the group %s, which has no share in %s and adds nothing",
+                        workload->rates.table.path, term->name.group, workload->source);
+    }
 }
 
 static bool add_tables(const struct arguments *arguments, workload_list *workloads,
@@ -34,13 +53,15 @@ static bool add_tables(const struct arguments *arguments, workload_list *workloa
     if (ipc_count && !count)
         return bad_input(error, "--ipc goes with --apa; a campaign has measured its own");
     if (ipc_count > 1 && ipc_count != count)
-        return bad_input(error, "there are %zu of --ipc for %zu of --apa; give one, or one for each",
+        return bad_input(error,
+                         "there are %zu of --ipc for %zu of --apa; give one, or one for each",
                          ipc_count, count);
     for (size_t i = 0; i < count; i++) {
         double ipc = 1;
         if ((ipc_count && !read_amount("ipc", ipcs[ipc_count > 1 ? i : 0], &ipc, error)) ||
             !workloads_add_table(workloads, paths[i], ipc, arguments_text(arguments, "ipa"), error))
             return false;
+        mention_strays(&workloads->items[workloads->count - 1]);
     }
     if (count && !ipc_count)
         log_message("without --ipc, the issue IPC of a table is taken to be 1");
@@ -78,7 +99,8 @@ static bool gather(const struct arguments *arguments, workload_list *workloads, 
     return add_tables(arguments, workloads, error) &&
            spares_inputs(arguments_text(arguments, "output"), workloads, error) &&
            (workloads->count ||
-            bad_input(error, "name a database, or a table with --apa; see `upset two-level --help`"));
+            bad_input(error,
+                      "name a database, or a table with --apa; see `upset two-level --help`"));
 }
 
 static bool run(struct arguments *arguments, struct error *error)
@@ -124,7 +146,8 @@ const struct command two_level_command = {
             {"ipc", "NUMBER", "the issue IPC of all tables, or of each in turn (default: 1)", true},
             {"relative", NULL, "the rates of the rate table are not FIT"},
             {"target-fit", "RATE", "say which workloads have a higher SDC rate"},
-            {"format", "text|json|csv|html", "the form of the results (default: by --output, or text)"},
+            {"format", "text|json|csv|html",
+             "the form of the results (default: by --output, or text)"},
             {"output", "FILE", "write to this file (default: standard output)"},
             {0},
         },

@@ -8,17 +8,20 @@
 enum { MOST_CODE_PARTS = 15 };
 
 static const struct column ranking_columns[] = {
-    {"rank", "rank", CELL_PLAIN},        {"workload", "workload", CELL_TEXT},
-    {"sdc_fit", "SDC rate", CELL_NUMBER}, {"sdc_low", "low", CELL_NUMBER},
-    {"sdc_high", "high", CELL_NUMBER},   {"ipa_only", "IPA-only", CELL_NUMBER},
-    {"apa_only", "APA-only", CELL_PERCENT}, {"verdict", "target", CELL_TEXT},
+    {"rank", "rank", CELL_PLAIN},
+    {"workload", "workload", CELL_TEXT},
+    {"sdc_fit", "SDC rate", CELL_NUMBER},
+    {"sdc_low", "low", CELL_NUMBER},
+    {"sdc_high", "high", CELL_NUMBER},
+    {"ipa_only", "IPA-only", CELL_NUMBER},
+    {"apa_only", "APA-only", CELL_PERCENT},
+    {"verdict", "target", CELL_TEXT},
     {0},
 };
 
 static const struct column rate_columns[] = {
-    {"figure", "figure", CELL_TEXT}, {"value", "value", CELL_NUMBER},
-    {"low", "low", CELL_NUMBER},     {"high", "high", CELL_NUMBER},
-    {"unit", "unit", CELL_TEXT},     {0},
+    {"figure", "figure", CELL_TEXT}, {"value", "value", CELL_NUMBER}, {"low", "low", CELL_NUMBER},
+    {"high", "high", CELL_NUMBER},   {"unit", "unit", CELL_TEXT},     {0},
 };
 
 static const struct column group_columns[] = {
@@ -51,12 +54,15 @@ static const struct column fact_columns[] = {
 };
 
 static const struct column csv_columns[] = {
-    {"workload", "workload"}, {"rank", "rank"},         {"scope", "scope"},
-    {"name", "name"},         {"share", "share"},       {"unit", "unit"},
-    {"sdc_fit", "sdc_fit"},   {"sdc_low", "sdc_low"},   {"sdc_high", "sdc_high"},
-    {"due_fit", "due_fit"},   {"due_low", "due_low"},   {"due_high", "due_high"},
-    {"ipa_only", "ipa_only"}, {"apa_only", "apa_only"}, {"ipc", "ipc"},
-    {"exceeds_target", "exceeds_target"}, {"partial", "partial"}, {0},
+    {"workload", "workload"}, {"rank", "rank"},
+    {"scope", "scope"},       {"name", "name"},
+    {"share", "share"},       {"unit", "unit"},
+    {"sdc_fit", "sdc_fit"},   {"sdc_low", "sdc_low"},
+    {"sdc_high", "sdc_high"}, {"due_fit", "due_fit"},
+    {"due_low", "due_low"},   {"due_high", "due_high"},
+    {"ipa_only", "ipa_only"}, {"apa_only", "apa_only"},
+    {"ipc", "ipc"},           {"exceeds_target", "exceeds_target"},
+    {"partial", "partial"},   {0},
 };
 
 static double number_at(const json_t *object, const char *key)
@@ -76,16 +82,16 @@ static void add_bars(struct document *document, const json_t *rows, const char *
     struct chart *chart = document_chart(document, CHART_BARS, "%s", caption);
     bool ranking = strcmp(label, "workload") == 0;
     double target = number_at(document->data, "target_fit");
-    chart->x = (struct axis){
-        setting_boolean(document->data, "relative") ? "SDC rate, relative" : "SDC rate in FIT",
-        CELL_NUMBER, .from_zero = true, .has_reference = ranking && !isnan(target),
-        .reference = target};
+    chart->x = (struct axis){setting_boolean(document->data, "relative") ? "SDC rate, relative"
+                                                                         : "SDC rate in FIT",
+                             CELL_NUMBER, .from_zero = true,
+                             .has_reference = ranking && !isnan(target), .reference = target};
     for (size_t i = 0; i < json_array_size(rows); i++) {
         const json_t *row = json_array_get(rows, i);
-        chart_add_bar(chart, (struct bar){setting_text(row, label), number_at(row, "sdc_fit"),
-                                          setting_number(row, "sdc_low"),
-                                          setting_number(row, "sdc_high"),
-                                          outcome_colour(OUTCOME_SDC)});
+        chart_add_bar(chart,
+                      (struct bar){setting_text(row, label), number_at(row, "sdc_fit"),
+                                   setting_number(row, "sdc_low"), setting_number(row, "sdc_high"),
+                                   outcome_colour(OUTCOME_SDC)});
     }
 }
 
@@ -116,8 +122,9 @@ static void add_ranking(struct document *document, const json_t *workloads)
     }
     const json_t *worst = json_array_get(workloads, 0);
     document_heading(document, 1, "Two-level SDC rates of %zu workloads", json_array_size(rows));
-    document_answer(document, "%s has the highest SDC rate: %s (%s).", setting_text(worst, "workload"),
-                    rate_text(worst, "sdc_fit").text, setting_text(worst, "unit"));
+    document_answer(document, "%s has the highest SDC rate: %s (%s).",
+                    setting_text(worst, "workload"), rate_text(worst, "sdc_fit").text,
+                    setting_text(worst, "unit"));
     if (has_target(document))
         document_paragraph(document, "Above the target of %s: %s.",
                            rate_text(document->data, "target_fit").text,
@@ -143,11 +150,12 @@ static void add_rates(struct document *document, const json_t *workload)
         bool ranges = number_at(workload, keys[2]) < number_at(workload, keys[3]);
         if (!isnan(number_at(workload, keys[1])))
             json_array_append_new(
-                rows, json_pack("{ss sO sO* sO* sO*}", "figure", keys[0], "value",
-                                json_object_get(workload, keys[1]), "low",
-                                ranges ? json_object_get(workload, keys[2]) : NULL, "high",
-                                ranges ? json_object_get(workload, keys[3]) : NULL, "unit",
-                                i + 1 < COUNT_OF(figures) ? json_object_get(workload, "unit") : NULL));
+                rows,
+                json_pack("{ss sO sO* sO* sO*}", "figure", keys[0], "value",
+                          json_object_get(workload, keys[1]), "low",
+                          ranges ? json_object_get(workload, keys[2]) : NULL, "high",
+                          ranges ? json_object_get(workload, keys[3]) : NULL, "unit",
+                          i + 1 < COUNT_OF(figures) ? json_object_get(workload, "unit") : NULL));
     }
     document_table(document, rate_columns, rows);
     json_decref(rows);
@@ -216,8 +224,9 @@ static void add_workload(struct document *document, json_t *workload)
 
 static void add_csv_rows(json_t *rows, json_t *workload)
 {
-    static const char *const scopes[][3] = {
-        {"groups", "group", "group"}, {"kernels", "kernel", "name"}, {"functions", "function", "name"}};
+    static const char *const scopes[][3] = {{"groups", "group", "group"},
+                                            {"kernels", "kernel", "name"},
+                                            {"functions", "function", "name"}};
     static const char *const inherited[] = {"workload", "rank", "unit", "partial"};
     json_t *whole = json_copy(workload);
     json_object_set_new(whole, "scope", json_string("workload"));
@@ -246,7 +255,8 @@ void two_level_present(struct document *document)
         add_workload(document, json_array_get(workloads, i));
         add_csv_rows(rows, json_array_get(workloads, i));
     }
-    document_paragraph(document, "%s Instructions that are not covered add nothing, and intervals "
+    document_paragraph(document,
+                       "%s Instructions that are not covered add nothing, and intervals "
                        "leave out the error of the rates.",
                        setting_boolean(document->data, "relative")
                            ? "The rate table is relative, and so these rates are: they compare "

@@ -40,8 +40,8 @@ static void put_rates(json_t *object, const struct workload *workload, const cha
 static void insert_by_rate(json_t *rows, json_t *row)
 {
     size_t at = json_array_size(rows);
-    while (at && setting_number(json_array_get(rows, at - 1), "sdc_fit") <
-                     setting_number(row, "sdc_fit"))
+    while (at &&
+           setting_number(json_array_get(rows, at - 1), "sdc_fit") < setting_number(row, "sdc_fit"))
         at--;
     json_array_insert_new(rows, at, row);
 }
@@ -103,7 +103,8 @@ static void put_verdict(json_t *about, double target)
     bool doubtful = json_is_real(json_object_get(about, "sdc_low")) &&
                     setting_number(about, "sdc_low") <= target &&
                     setting_number(about, "sdc_high") > target;
-    json_object_set_new(about, "exceeds_target", isnan(target) ? json_null() : json_boolean(exceeds));
+    json_object_set_new(about, "exceeds_target",
+                        isnan(target) ? json_null() : json_boolean(exceeds));
     json_object_set_new(about, "target_in_interval",
                         isnan(target) ? json_null() : json_boolean(doubtful));
 }

@@ -73,7 +73,8 @@ static bool read_entry(const struct table *table, struct entry *entries, size_t 
     for (size_t i = 0; i < row; i++)
         if (pair_name_equal(entries[i].name, entry->name))
             return bad_row(error, table, row, "%.100s/%.100s is in row %zu already",
-                           entry->name.group, entry->name.manifestation, table->rows.items[i].number);
+                           entry->name.group, entry->name.manifestation,
+                           table->rows.items[i].number);
     while (!table_same_name(entries[entry->first].name.group, entry->name.group))
         entry->first++;
     const struct entry *first = &entries[entry->first];
@@ -124,10 +125,11 @@ static bool share_out(struct workload *workload, const struct entry *entry, size
             continue;
         term->share = entry->share;
         if (term_needs_chances(term))
-            return bad_row(error, &workload->table, row,
-                           "the group %.100s has no row for %.100s, which has a rate in %s, row %zu",
-                           term->name.group, term->name.manifestation, rates->path,
-                           rates->rows.items[i].number);
+            return bad_row(
+                error, &workload->table, row,
+                "the group %.100s has no row for %.100s, which has a rate in %s, row %zu",
+                term->name.group, term->name.manifestation, rates->path,
+                rates->rows.items[i].number);
     }
     return true;
 }
@@ -148,8 +150,8 @@ static bool read_terms(struct workload *workload, struct error *error)
         shares += entries[row].share;
         ok = share_out(workload, &entries[row], row, error) &&
              (shares <= most_shares ||
-              bad_row(error, table, row, "the groups' shares add up to %g by here, which is above 1",
-                      shares));
+              bad_row(error, table, row,
+                      "the groups' shares add up to %g by here, which is above 1", shares));
     }
     free(entries);
     return ok;

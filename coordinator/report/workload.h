@@ -15,7 +15,7 @@ struct workload {
     bool from_campaign; /* only then are effects other than SDC known */
     bool partial;
     bool has_kernels;
-    json_t *parts;            /* `name`, `sdc_fit` and perhaps `share` of each kernel or function; or NULL */
+    json_t *parts; /* `name`, `sdc_fit` and perhaps `share` of each kernel or function; or NULL */
 };
 
 typedef LIST(struct workload) workload_list;

@@ -98,9 +98,9 @@ static void take_parts(struct workload *workload, json_t *profile, json_t *sourc
     json_t *kernels = json_object_get(profile, "kernels"), *parts = json_object(), *value = NULL;
     const char *name = NULL;
     workload->has_kernels = json_object_size(kernels) > 0;
-    json_object_foreach(kernels, name, value) json_object_set_new(
-        part_named(parts, name), "share",
-        json_real(share_of(json_object_get(value, "total"), profile)));
+    json_object_foreach(kernels, name, value)
+        json_object_set_new(part_named(parts, name), "share",
+                            json_real(share_of(json_object_get(value, "total"), profile)));
     for (size_t i = 0; i < json_array_size(sources); i++) {
         const json_t *source = json_array_get(sources, i);
         const struct term *term = term_of_block(workload, setting_text(source, "block"));
@@ -141,9 +141,9 @@ static bool add_campaign(workload_list *workloads, struct store *store, int64_t 
     bool ok = true;
     if (name && setting_at(about, "settings.faults.pairs")) {
         struct workload *workload = LIST_ADD(*workloads);
-        *workload = (struct workload){copy_text(name), copy_text(store_path(store)),
-                                      .from_campaign = true,
-                                      .partial = store_state(store, campaign) != STATE_FINISHED};
+        *workload =
+            (struct workload){copy_text(name), copy_text(store_path(store)), .from_campaign = true,
+                              .partial = store_state(store, campaign) != STATE_FINISHED};
         ok = take_rates(workload, store, campaign, rates, error);
         workload_open_terms(workload);
         ok = ok && take_results(workload, store, campaign, error) &&

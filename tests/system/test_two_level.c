@@ -19,16 +19,17 @@ static void tables_are_ranked_against_a_target(void **state)
     write_text("low.csv", "Group;Share;Manifestation;P SDC;Samples\niadd;50%;1 bit;0,1;100\n"
                           "IADD;;Zero;0,25;100\nBRA;0,2;crash;1\nMUFU;0,1;1-bit;1\n");
     write_text("<b>.csv", HEADER "LDS,1,2-bit,0.75\n");
-#define BOTH                                                                                      \
-    "two-level", "--ipa", "rates.csv", "--apa", "low.csv", "--apa", "<b>.csv", "--ipc", "2", "--ipc", \
-        "3", "--target-fit", "2.5"
+#define BOTH                                                                                 \
+    "two-level", "--ipa", "rates.csv", "--apa", "low.csv", "--apa", "<b>.csv", "--ipc", "2", \
+        "--ipc", "3", "--target-fit", "2.5"
     json_t *result = run_json(upset(*state, BOTH, "--format", "json"));
     const json_t *high = json_array_get(json_object_get(result, "workloads"), 0);
     const json_t *low = json_array_get(json_object_get(result, "workloads"), 1);
     assert_false(setting_boolean(result, "relative"));
     assert_figure(high, "sdc_fit", 3 * 2 * 0.75);
     assert_figure(high, "apa_only", 0.75);
-    assert_true(setting_boolean(high, "exceeds_target") && json_is_null(setting_at(high, "sdc_low")));
+    assert_true(setting_boolean(high, "exceeds_target") &&
+                json_is_null(setting_at(high, "sdc_low")));
     assert_figure(low, "rank", 2);
     assert_figure(low, "sdc_fit", 2 * 0.5 * (10 * 0.1 + 4 * 0.25));
     assert_figure(low, "ipa_only", 14);
@@ -36,13 +37,16 @@ static void tables_are_ranked_against_a_target(void **state)
     assert_figure(low, "covered", 0.7);
     /* Wilson's upper bounds for 10 and 25 of 100. */
     assert_near(setting_number(low, "sdc_high"), 2 + hypot(10 * 0.07437, 4 * 0.09305), 1e-3);
-    assert_true(!setting_boolean(low, "exceeds_target") && setting_boolean(low, "target_in_interval"));
+    assert_true(!setting_boolean(low, "exceeds_target") &&
+                setting_boolean(low, "target_in_interval"));
 
     const char *text = run_output(upset(*state, BOTH));
     assert_contains(text, "no group MUFU");
     assert_contains(text, "probably meets");
+    assert_contains(buffer_text(&upset(*state, BOTH)->err), "MUFU/1-bit, which has no rate");
     assert_fits_page(text);
-    assert_contains(run_output(upset(*state, BOTH, "--format", "csv")), "low,2,group,IADD,0.5,FIT,2");
+    assert_contains(run_output(upset(*state, BOTH, "--format", "csv")),
+                    "low,2,group,IADD,0.5,FIT,2");
     assert_lacks(run_output(upset(*state, BOTH, "--format", "html")), "<b> has");
     assert_contains(run_output(upset(*state, BOTH, "--relative")), "are not FIT");
 }
@@ -53,7 +57,8 @@ static void a_bad_table_is_refused_with_its_row(void **state)
         {RATES, HEADER "LDS,0.1,2-bit,1\nIADD,0.5,1-bit,0.1\n",
          "a.csv, row 3: the group IADD has no row for zero, which has a rate in r.csv, row 3"},
         {RATES, HEADER "LDS,0.1,2-bit,1.1\n", "a.csv, row 2: p_sdc is 1.1"},
-        {RATES, HEADER "LDS,0.1,2-bit,1\nlds,0.1,2 bit,1\n", "row 3: LDS/2-bit is in row 2 already"},
+        {RATES, HEADER "LDS,0.1,2-bit,1\nlds,0.1,2 bit,1\n",
+         "row 3: LDS/2-bit is in row 2 already"},
         {RATES, HEADER "LDS,0.1,2-bit,1\nLDS,0.2,zero,1\n", "row 3: the share of LDS is 0.2"},
         {RATES, HEADER "LDS,0.6,2-bit,1\nBRA,0.6,crash,0\n", "row 3: the groups' shares add up"},
         {RATES "FADD,zero,-1\n", HEADER "BRA,1,crash,0\n", "r.csv, row 6: rate is -1"},
@@ -74,7 +79,8 @@ static void a_bad_table_is_refused_with_its_row(void **state)
 static double rate_by_sql(const char *failures)
 {
     char *query = format_text(
-        "SELECT 1e12 * sum(%s * CASE block WHEN 'IADD/1-bit' THEN 10.0 / 32 WHEN 'IADD/zero' THEN 4 "
+        "SELECT 1e12 * sum(%s * CASE block WHEN 'IADD/1-bit' THEN 10.0 / 32 WHEN 'IADD/zero' THEN "
+        "4 "
         "ELSE 2.0 / 31 END) / golden_cycles FROM blocks JOIN campaigns USING (campaign) "
         "WHERE campaign = 'scan'",
         failures);
@@ -104,14 +110,16 @@ static void a_campaign_runs_the_pairs_of_its_table(void **state)
                       rate_by_sql("size * CASE block WHEN 'IADD/zero' THEN 0.25 WHEN 'LDS/2-bit' "
                                   "THEN 0.5 ELSE 0 END");
     assert_figure(scan, "due_fit",
-                  3 * branches + rate_by_sql("(failures - sdc)") - setting_number(scan, "detected_fit"));
+                  3 * branches + rate_by_sql("(failures - sdc)") -
+                      setting_number(scan, "detected_fit"));
     const json_t *functions = json_object_get(scan, "functions");
     for (size_t i = 0; i < json_array_size(functions); i++)
         parts += setting_number(json_array_get(functions, i), "sdc_fit");
     assert_near(parts, sdc, 1e-9);
 
     json_t *sample = run_json(upset(*state, "two-level", "a.db:sample", "--format", "json"));
-    assert_true(setting_number(sample, "sdc_low") < sdc && sdc < setting_number(sample, "sdc_high"));
+    assert_true(setting_number(sample, "sdc_low") < sdc &&
+                sdc < setting_number(sample, "sdc_high"));
     assert_contains(run_output(upset(*state, "two-level", "a.db")), "of 2 workloads");
     assert_refuses(*state, "did not run IADD/2-bit", "two-level", "a.db", "--ipa", "k40");
 }

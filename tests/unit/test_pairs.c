@@ -12,12 +12,12 @@ static void operations_have_their_groups(void **state)
         enum op op;
         enum group group;
     } cases[] = {
-        {OP_ADDI, GROUP_IADD},    {OP_SRA, GROUP_IADD},      {OP_FCVT_W_S, GROUP_IADD},
-        {OP_FSUB_S, GROUP_FADD},  {OP_FCVT_S_W, GROUP_FADD}, {OP_MULH, GROUP_IMAD},
-        {OP_REMU, GROUP_IMAD},    {OP_FMUL_S, GROUP_FFMA},   {OP_FNMADD_D, GROUP_FFMA},
-        {OP_LBU, GROUP_LDS},      {OP_FLW, GROUP_LDS},       {OP_SLTIU, GROUP_ISETP},
-        {OP_FLE_S, GROUP_ISETP},  {OP_BGEU, GROUP_BRA},      {OP_JALR, GROUP_BRA},
-        {OP_SW, GROUP_NONE},      {OP_ECALL, GROUP_NONE},    {OP_AMOADD_W, GROUP_NONE},
+        {OP_ADDI, GROUP_IADD},   {OP_SRA, GROUP_IADD},      {OP_FCVT_W_S, GROUP_IADD},
+        {OP_FSUB_S, GROUP_FADD}, {OP_FCVT_S_W, GROUP_FADD}, {OP_MULH, GROUP_IMAD},
+        {OP_REMU, GROUP_IMAD},   {OP_FMUL_S, GROUP_FFMA},   {OP_FNMADD_D, GROUP_FFMA},
+        {OP_LBU, GROUP_LDS},     {OP_FLW, GROUP_LDS},       {OP_SLTIU, GROUP_ISETP},
+        {OP_FLE_S, GROUP_ISETP}, {OP_BGEU, GROUP_BRA},      {OP_JALR, GROUP_BRA},
+        {OP_SW, GROUP_NONE},     {OP_ECALL, GROUP_NONE},    {OP_AMOADD_W, GROUP_NONE},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++)
         assert_int_equal(group_of(cases[i].op), cases[i].group);

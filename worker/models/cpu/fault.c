@@ -47,7 +47,8 @@ bool fault_model_check(const struct fault_model *model, enum space_kind space, s
     if (space_is_paired(model, space) && model->pattern != PATTERN_SINGLE_BIT)
         return bad_input(error,
                          "faults.pattern: %s means nothing in the space results once faults.pairs "
-                         "or faults.rates chooses its manifestations", pattern);
+                         "or faults.rates chooses its manifestations",
+                         pattern);
     if (space == SPACE_RESULTS && pattern_is_permanent(model->pattern))
         return bad_input(error,
                          "faults.pattern: %s means nothing in the space results, whose faults "

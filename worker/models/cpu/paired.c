@@ -11,8 +11,8 @@ enum { WORDS_AT_ONCE = 256 };
 
 /* Within a block, coordinates are numbered by instruction, and then by bit. */
 struct paired {
-    struct group_counts counts;   /* in scope */
-    uint64_t starts[MOST_PAIRS];  /* of each chosen pair's block */
+    struct group_counts counts;  /* in scope */
+    uint64_t starts[MOST_PAIRS]; /* of each chosen pair's block */
     struct block blocks[MOST_PAIRS];
     struct place places[DESTINATION_PC + 1];
     json_t *profile;
@@ -169,8 +169,8 @@ static void trace_cycle(struct tracer *tracer, struct walk *walk)
     const struct instruction instruction = walk->entry->instruction;
     const struct hart *hart = &walk->machine.hart;
     enum group group = walk->in_scope ? group_of(instruction.op) : GROUP_NONE;
-    struct result result = {hart->cycle, tracer->seen[group]++, hart->pc,
-                            destination_of(&instruction), group, true};
+    struct result result = {
+        hart->cycle, tracer->seen[group]++, hart->pc, destination_of(&instruction), group, true};
     on_register(tracer, instruction.rs1, false);
     on_register(tracer, instruction.rs2, false);
     on_register(tracer, instruction.rs3, false);
@@ -217,8 +217,9 @@ static bool check_bit(const struct pairs *pairs, enum group group, const struct 
                   ": its instruction is in no group that the campaign chose",
                   name->cycle);
     else if (!found)
-        error_set(error, STATUS_BAD_INPUT, "there is no bit %" PRIu64 " in cycle %" PRIu64 ", only%s",
-                  name->bit, name->cycle, buffer_text(&ranges));
+        error_set(error, STATUS_BAD_INPUT,
+                  "there is no bit %" PRIu64 " in cycle %" PRIu64 ", only%s", name->bit,
+                  name->cycle, buffer_text(&ranges));
     buffer_finish(&ranges);
     return found;
 }
@@ -227,8 +228,10 @@ static bool check_location(unsigned destination, const struct fault_name *name, 
 {
     char *end = NULL;
     if (!destination)
-        return bad_input(error, "the instruction of cycle %" PRIu64 " has no result, so its faults "
-                         "are masked", name->cycle);
+        return bad_input(error,
+                         "the instruction of cycle %" PRIu64 " has no result, so its faults "
+                         "are masked",
+                         name->cycle);
     return !name->location || strcmp(name->location, destination_name(destination)) == 0 ||
            (strtoull(name->location, &end, 0) == destination && !*end) ||
            bad_input(error,
@@ -252,8 +255,10 @@ bool paired_locate(const struct target *target, const struct fault_name *name,
                          "there is no cycle %" PRIu64 ": the golden run has cycles 0 to %" PRIu64,
                          name->cycle, target->golden.cycles - 1);
     if (!in_scope)
-        return bad_input(error, "no fault strikes in cycle %" PRIu64 ": faults.window, "
-                         "faults.include or faults.exclude leaves it out", name->cycle);
+        return bad_input(error,
+                         "no fault strikes in cycle %" PRIu64 ": faults.window, "
+                         "faults.include or faults.exclude leaves it out",
+                         name->cycle);
     unsigned destination = completes ? destination_of(&instruction) : 0;
     coordinate->location = destination;
     coordinate->class_cycle = name->cycle;

@@ -19,7 +19,7 @@ struct target {
     struct extent *extent; /* after the survey */
     struct places *places;
     struct blocks *blocks[SPACE_KIND_COUNT]; /* of each of `spaces` */
-    struct paired *paired; /* if `results` is */
+    struct paired *paired;                   /* if `results` is */
     json_t *description;
     struct dwarf *dwarf; /* once it is needed */
 };

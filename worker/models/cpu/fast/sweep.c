@@ -62,7 +62,8 @@ static void run_alone(struct sweep *sweep, const struct experiment *experiments,
 }
 
 /* Convoys keep x registers and memory. A fault in code would leave one at its first step. */
-static bool goes_in_convoys(const struct sweep *sweep, enum space_kind space, const struct word *word)
+static bool goes_in_convoys(const struct sweep *sweep, enum space_kind space,
+                            const struct word *word)
 {
     if (space_is_paired(&sweep->target->faults, space))
         return word->location < X_REGISTERS;

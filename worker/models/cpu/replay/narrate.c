@@ -122,7 +122,8 @@ void narrate(void *context, const struct coordinate *coordinate, size_t most_ste
         story_add_fact(story, "manifestation", "manifestation",
                        json_string(manifestation_names[coordinate->bit / WORD_BITS]));
     else if (space != SPACE_SKIP)
-        story_add_fact(story, "pattern", "pattern", json_string(pattern_names[target->faults.pattern]));
+        story_add_fact(story, "pattern", "pattern",
+                       json_string(pattern_names[target->faults.pattern]));
     strike(target, space, &trial, story);
     lockstep_follow(target, coordinate, &trial, most_steps, story);
     conclude(target, &trial, story);
