@@ -29,6 +29,13 @@ programs = {
   'tracker': {'isa': 'rv32imafc', 'abi': 'ilp32f', 'runtime': false, 'flags': virt_board},
 }
 
+# For the gpu model. Only fmaf() fuses, so that their floats are those of any other machine.
+kernel_names = ['bitonic', 'convolution', 'dct', 'reduction', 'scan', 'stencil', 'transpose']
+foreach name : kernel_names
+  programs += {name: {'sources': 'kernels' / name + '.c', 'isa': 'rv32imf', 'abi': 'ilp32f',
+    'flags': '-ffp-contract=off'}}
+endforeach
+
 install_headers('include/upset/gpu.h', subdir: 'upset')
 
 # Every file that this folder builds, for tests to depend on.

@@ -64,10 +64,11 @@ if examples.length() > 0
       ],
     )
   endforeach
-  foreach name : ['examples', 'sources']
+  subdir('host')
+  foreach name : ['examples', 'kernels', 'sources']
     test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: scene),
       env: system_environment + {'BUILT': meson.project_build_root()},
-      depends: [upset, examples, thermostats], suite: 'system', timeout: 300)
+      depends: [upset, examples, thermostats, host_kernels], suite: 'system', timeout: 300)
   endforeach
 endif
 

@@ -1,0 +1,5 @@
+# A discrete cosine transform on the gpu model, in floating point.
+model: gpu
+program: dct.elf
+faults:
+  spaces: [vector-registers, shared-memory]

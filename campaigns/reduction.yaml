@@ -1,0 +1,5 @@
+# A sum on the gpu model: ever fewer active threads, and an atomic.
+model: gpu
+program: reduction.elf
+faults:
+  spaces: [vector-registers, shared-memory]
