@@ -4,7 +4,7 @@
 
 /* Seconds. Short leases lose little to an interruption; long ones cost the coordinator less. */
 static const double SHORTEST = 0.01, FIRST = 0.25, LONGEST = 5, AGE_SHARE = 0.02;
-static const double GUESSED_CYCLES_A_SECOND = 2e8, FIRST_CEILING = 256, GROWTH = 8;
+static const double GUESSED_CYCLES_A_SECOND = 1e9, FIRST_CEILING = 256, GROWTH = 8;
 
 struct pace pace_guess(uint64_t golden_cycles)
 {

@@ -44,12 +44,12 @@ double progress_seconds_left(const struct progress *progress)
 
 static void describe(const struct progress *progress, size_t workers, bool bar, struct buffer *line)
 {
-    if (progress->stage) {
-        buffer_print(line, "%s (%s)", progress->stage,
+    if (progress->stage || !progress->planned) {
+        buffer_print(line, "%s (%s)", progress->stage ? progress->stage : "drawing samples",
                      text_duration(process_now() - progress->started).text);
         return;
     }
-    double share = progress->planned ? (double)progress->done / (double)progress->planned : 0;
+    double share = (double)progress->done / (double)progress->planned;
     double rate = progress_rate(progress);
     for (int i = 0; bar && i < BAR_WIDTH; i++)
         buffer_print(line, "%s%c%s", i ? "" : "[", i < (int)(share * BAR_WIDTH) ? '#' : '-',

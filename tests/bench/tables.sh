@@ -41,8 +41,8 @@ table_memory() {
 }
 
 table_samples() {
-    heading '5,000 samples of the registers of long programs'
-    "$benchmark" --repeat 1 --sample 1000 "$long_samples" "$cases"/*-long.yaml
+    heading 'Sampled register campaigns on long programs'
+    "$benchmark" --repeat 1 --sample 1000 "$cases"/*-long.yaml
 }
 
 table_examples() {
