@@ -119,13 +119,28 @@ static struct share share_of(enum method method, const struct stratum *stratum, 
     return share;
 }
 
+/* Wilson's interval is short on the side of the nearer end. Over many strata with few hits each,
+ * those short reaches add up to too little, while the total is close to normal. So the total also
+ * gets the interval of a simple random sample with its variance, and each side takes the wider. */
+static void widen_to_variance(struct estimate *estimate, double known, double coordinates,
+                              double variance, double z)
+{
+    double hit = estimate->value - known, samples = hit * (coordinates - hit) / variance;
+    if (variance <= 0 || samples <= 0)
+        return;
+    struct interval interval = wilson_interval(hit / coordinates, samples, z);
+    estimate->low = fmin(estimate->low, known + coordinates * interval.low);
+    estimate->high = fmax(estimate->high, known + coordinates * interval.high);
+}
+
 /* Strata are independent: variances add up, and so do the squared reaches of their intervals on
  * each side (the method of variance estimates recovery). */
 static void add_samples(const struct evidence *evidence, unsigned outcomes,
                         struct estimate *estimate)
 {
     double z = normal_quantile(evidence->confidence), sum = 0, below = 0, above = 0, variance = 0;
-    uint64_t known = 0;
+    double sampled = 0, unmeasured = 0; /* a single sample shows no variance: take the worst */
+    uint64_t known = 0, strata = 0;
     for (const struct stratum *stratum = evidence->strata;
          stratum < evidence->strata + evidence->count; stratum++) {
         uint64_t coordinates = spoken_for(evidence, stratum);
@@ -142,12 +157,17 @@ static void add_samples(const struct evidence *evidence, unsigned outcomes,
         below = hypot(below, size * (share.value - interval.low));
         above = hypot(above, size * (interval.high - share.value));
         variance += size * size * share.variance;
+        unmeasured += tally_of(stratum, ALL_OUTCOMES).samples == 1 ? size * size / 4 : 0;
+        sampled += size;
+        strata++;
     }
     estimate->certainty = ESTIMATED;
     estimate->value = (double)known + sum;
     estimate->low = fmax((double)known, estimate->value - below);
     estimate->high = estimate->value + above;
     estimate->standard_error = sqrt(variance);
+    if (strata > 1)
+        widen_to_variance(estimate, (double)known, sampled, variance + unmeasured, z);
 }
 
 struct estimate estimate_count(const struct evidence *evidence, unsigned outcomes)

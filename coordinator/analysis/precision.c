@@ -63,7 +63,9 @@ static double samples_for_margin(const struct sampling *sampling, const struct e
         uint64_t middle = (too_few + enough) / 2;
         *(worst_margin(census, middle, z) > sampling->margin ? &too_few : &enough) = middle;
     }
-    return (double)enough * (double)sampled_strata(census);
+    /* The total of several strata uses their variances, which divide by one sample fewer. */
+    uint64_t strata = sampled_strata(census);
+    return (double)(enough + (strata > 1)) * (double)strata;
 }
 
 /* The pilot's interval shrinks with the root of the count, until it is narrow enough even beside

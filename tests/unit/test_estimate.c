@@ -2,6 +2,7 @@
 #include "common/alloc.h"
 #include "coordinator/analysis/estimate.h"
 #include "tests/support/check.h"
+#include "tests/support/dice.h"
 
 enum { SDC = 1 << OUTCOME_SDC, MASKED = 1 << OUTCOME_MASKED, HANG = 1 << OUTCOME_HANG };
 
@@ -91,12 +92,45 @@ static void a_scan_is_bounded_until_it_is_exact(void **state)
     assert_int_equal(count(METHOD_EXHAUSTIVE, stratum, MASKED).least, 100);
 }
 
+/* Alike blocks with few failures each are the hardest case for adding up their intervals. */
+static void many_small_blocks_hold_the_truth(void **state)
+{
+    (void)state;
+    enum { BLOCKS = 31, SIZE = 1000, TRIALS = 1000 };
+    static const struct {
+        unsigned samples, failing;
+    } cases[] = {{1, 500}, {3, 500}, {10, 100}, {32, 30}, {300, 5}, {32, 970}};
+    struct dice dice = {1};
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        unsigned held = 0;
+        for (unsigned trial = 0; trial < TRIALS; trial++) {
+            struct stratum strata[BLOCKS];
+            for (unsigned block = 0; block < BLOCKS; block++) {
+                unsigned hits = 0;
+                for (unsigned draw = 0; draw < cases[i].samples; draw++)
+                    hits += dice_roll(&dice, SIZE) < cases[i].failing;
+                strata[block] = (struct stratum){
+                    SIZE, SIZE,
+                    .tallies = {[OUTCOME_SDC] = unweighted(hits),
+                                [OUTCOME_MASKED] = unweighted(cases[i].samples - hits)}};
+            }
+            struct estimate sdc =
+                estimate_count(&(struct evidence){METHOD_LIVE, 0.95, strata, BLOCKS}, SDC);
+            held += sdc.low <= BLOCKS * cases[i].failing && BLOCKS * cases[i].failing <= sdc.high;
+        }
+        print_message("%u samples a block, %u of %u fail: %u of %u intervals hold\n",
+                      cases[i].samples, cases[i].failing, SIZE, held, TRIALS);
+        assert_in_range(held, 930, 990);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(quantiles_match_the_tables),
         cmocka_unit_test(wilson_matches_known_intervals),
         cmocka_unit_test(raw_samples_scale_to_the_whole_space),
+        cmocka_unit_test(many_small_blocks_hold_the_truth),
         cmocka_unit_test(no_samples_give_only_bounds),
         cmocka_unit_test(a_scan_is_bounded_until_it_is_exact),
     };

@@ -78,8 +78,10 @@ static void strata_add_up_by_their_sizes(void **state)
     assert_near(all.value, 1000 + 800, 1e-9);
     assert_near(all.standard_error, sqrt((1e8 * 0.09 + 1e6 * 0.16) / 99), 1e-9);
     /* Wilson gives 0.05523 to 0.17437 for 10 of 100, and 0.71117 to 0.86663 for 80. */
-    assert_near(all.low, 1800 - hypot(447.7, 88.83), 0.1);
     assert_near(all.high, 1800 + hypot(743.7, 66.63), 0.1);
+    /* Downwards, the variance reaches further: it is that of 178.98 samples of all 11,000. */
+    assert_near(all.low, 11000 * wilson_interval(1800.0 / 11000, 178.98, 1.959964).low, 0.1);
+    assert_true(all.low < 1800 - hypot(447.7, 88.83));
 }
 
 static struct goal goal(struct sampling sampling, struct stratum stratum, struct pilot pilot)
