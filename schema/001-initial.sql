@@ -347,7 +347,7 @@ SELECT c.name AS campaign, s.name AS space, c.state, s.method,
                  AND (SELECT sum(live) FROM stratum WHERE space = s.id) THEN 0.0
             WHEN s.planned > s.run THEN 1.0 * s.run / s.planned
             WHEN s.method <> 'exhaustive' AND s.wanted > s.drawn THEN 1.0 * s.drawn / s.wanted
-            ELSE 1.0 END AS fraction
+            WHEN c.state <> 'queued' THEN 1.0 END AS fraction
 FROM campaign c JOIN space s ON s.campaign = c.id ORDER BY s.id;
 
 CREATE VIEW workers AS

@@ -49,15 +49,16 @@ static json_t *describe_campaign(const struct desk *desk, int64_t campaign)
     const struct progress *progress = state == STATE_RUNNING && campaign == desk->activity->campaign
                                           ? &desk->activity->progress
                                           : &(struct progress){0};
+    /* A campaign that was asked for more has only its old plan, until it makes a new one. */
+    bool outdated = !finished && planned && done >= planned;
+    double fraction = finished ? 1 : planned ? (double)done / (double)planned : 0;
     json_t *row =
-        json_pack("{sO? sO? sO? sI sI sf so so sO?}", "campaign",
+        json_pack("{sO? sO? sO? sI so? so? so so sO?}", "campaign",
                   json_object_get(about, "campaign"), "uuid", json_object_get(about, "uuid"),
                   "state", json_object_get(about, "state"), "experiments_done", (json_int_t)done,
-                  "experiments_planned", (json_int_t)planned, "fraction",
-                  finished  ? 1.0
-                  : planned ? (double)done / (double)planned
-                            : 0.0,
-                  "rate", known(progress_rate(progress)), "seconds_left",
+                  "experiments_planned", outdated ? NULL : json_integer((json_int_t)planned),
+                  "fraction", outdated ? NULL : json_real(fraction), "rate",
+                  known(progress_rate(progress)), "seconds_left",
                   known(progress_seconds_left(progress)), "note", json_object_get(about, "note"));
     json_decref(about);
     return row;

@@ -51,6 +51,19 @@ static void a_queue_is_served_in_order(void **state)
                 "1|1\n");
 }
 
+static void a_campaign_that_is_asked_for_more_is_not_done(void **state)
+{
+    write_campaign("raw", SIZE_TINY);
+    run_output(upset(*state, "run", "sum.yaml", "--db", "queue.db", "--set", "sampling.samples=9"));
+    start_daemon(*state);
+    run_output(upset(*state, "submit", "sum.yaml", "--set", "name=first", "--ticket", "t.admin"));
+    run_output(upset(*state, "submit", "sum.yaml", "--ticket", "t.admin"));
+    const char *text = run_output(upset(*state, "status", "--ticket", "t"));
+    assert_contains(text, "queued");
+    assert_lacks(text, "100%");
+    assert_rows("queue.db", "SELECT count(fraction) FROM progress WHERE campaign = 'sum'", "0\n");
+}
+
 static void status_tells_progress_and_workers(void **state)
 {
     write_campaign("exhaustive", SIZE_ENDLESS);
@@ -175,6 +188,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         scene_test(a_queue_is_served_in_order),
+        scene_test(a_campaign_that_is_asked_for_more_is_not_done),
         scene_test(status_tells_progress_and_workers),
         scene_test(a_cancelled_campaign_goes_on_when_submitted_again),
         scene_test(an_early_worker_is_released_at_the_end),
