@@ -4,7 +4,7 @@
 
 #include "common/setting.h"
 
-enum { MOST_NAMED_SPACES = 3, MOST_DECIMALS = 12 };
+enum { MOST_NAMED_SPACES = 3, FEWEST_DIGITS = 3, MOST_DIGITS = 12 };
 
 static struct short_text count_at(const json_t *space, const char *key)
 {
@@ -13,12 +13,12 @@ static struct short_text count_at(const json_t *space, const char *key)
                                   : cell_text(CELL_COUNT, json_number_value(count));
 }
 
-/* An estimate has no more than three digits worth saying. */
-static struct short_text roughly(const json_t *space, const char *key)
+static struct short_text roughly(const json_t *space, const char *key, int digits)
 {
     static const char *const units[] = {"million", "billion", "trillion", "quadrillion",
                                         "quintillion"};
-    double count = setting_number(space, key), digit = pow(10, fmax(0, floor(log10(count)) - 2));
+    double count = setting_number(space, key);
+    double digit = pow(10, fmax(0, floor(log10(count)) + 1 - digits));
     count = round(count / digit) * digit;
     if (count < 1e6)
         return cell_text(CELL_COUNT, count);
@@ -26,19 +26,18 @@ static struct short_text roughly(const json_t *space, const char *key)
     for (; count >= 1e9 && unit + 1 < COUNT_OF(units); unit++)
         count /= 1000;
     struct short_text text;
-    snprintf(text.text, sizeof text.text, "%.3g %s", count / 1e6, units[unit]);
+    int decimals = (int)fmax(0, digits - 1 - floor(log10(count / 1e6)));
+    snprintf(text.text, sizeof text.text, "%.*f %s", decimals, count / 1e6, units[unit]);
     return text;
 }
 
-/* As shares, with enough digits to show its width. */
-static void append_interval(struct buffer *out, const json_t *space, double confidence)
+/* Those of an estimate that are worth saying: enough to tell the ends of its interval apart. */
+static int telling_digits(const json_t *space)
 {
-    double unit = setting_number(space, "size") / 100;
-    double low = setting_number(space, "failures.low") / unit,
-           high = setting_number(space, "failures.high") / unit;
-    int decimals = (int)fmin(MOST_DECIMALS, fmax(1, ceil(-log10(fmin(low, high - low) / 2))));
-    buffer_print(out, " (%.*f%% to %.*f%%, at %g%% confidence)", decimals, low, decimals, high,
-                 100 * confidence);
+    double high = setting_number(space, "failures.high");
+    double width = high - setting_number(space, "failures.low");
+    return (int)fmin(MOST_DIGITS,
+                     fmax(FEWEST_DIGITS, floor(log10(high)) - floor(log10(width)) + 1));
 }
 
 static void append_space(struct buffer *out, const json_t *space, double confidence)
@@ -47,16 +46,17 @@ static void append_space(struct buffer *out, const json_t *space, double confide
     bool exact = setting_boolean(space, "exact");
     bool bounded = json_is_null(setting_at(space, "failures.estimate"));
     struct short_text high = count_at(space, "failures.high"), size = count_at(space, "size");
+    int digits = telling_digits(space);
     if (bounded)
         buffer_print(out, "between %s and %s", count_at(space, "failures.low").text, high.text);
     else if (exact)
         buffer_print(out, "%s%s", fails ? "exactly " : "none", fails ? high.text : "");
     else if (fails)
-        buffer_print(out, "about %s", roughly(space, "failures.estimate").text);
+        buffer_print(out, "about %s", roughly(space, "failures.estimate", digits).text);
     else
         buffer_print(out, "at most %s", high.text);
     if (fails && !exact && setting_number(space, "size") >= 1e6)
-        size = roughly(space, "size");
+        size = roughly(space, "size", digits);
     buffer_print(out, " of the %s possible faults in %s", size.text, setting_text(space, "space"));
     if (exact && fails)
         buffer_print(out, " (%s)",
@@ -64,7 +64,9 @@ static void append_space(struct buffer *out, const json_t *space, double confide
                                                  setting_number(space, "size"))
                          .text);
     else if (fails)
-        append_interval(out, space, confidence);
+        buffer_print(out, " (%s to %s, at %g%% confidence)",
+                     roughly(space, "failures.low", digits).text,
+                     roughly(space, "failures.high", digits).text, 100 * confidence);
     else if (!exact && !bounded)
         buffer_print(out, " (at %g%% confidence; no sample failed)", 100 * confidence);
 }

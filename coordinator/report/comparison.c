@@ -138,6 +138,19 @@ static json_t *describe_space(const struct match *match)
     return space;
 }
 
+/* Spaces can differ in their samples, so the forecast is a factor for all of them. */
+static json_t *describe_together(const struct match *all)
+{
+    struct pair failures = pair_of(all, FAILURES);
+    double confidence = all->baseline->spaces.items[0].evidence.confidence;
+    json_t *together = describe_ratios(all, together_name);
+    json_object_set_new(together, "samples_factor",
+                        ratio_of(&failures).trend == TREND_UNKNOWN
+                            ? finite_or_null(ratio_samples_needed(&failures, 1, 1, confidence))
+                            : json_null());
+    return together;
+}
+
 static const struct stored_space *space_named(const struct stored_spaces *spaces, const char *name)
 {
     for (unsigned i = 0; i < spaces->count; i++)
@@ -175,8 +188,7 @@ static void add_spaces(json_t *comparison, const struct side *baseline, const st
     }
     json_object_update_new(comparison,
                            json_pack("{sb so so?}", "shared_draws", share_draws, "spaces", spaces,
-                                     "together",
-                                     addable > 1 ? describe_ratios(&all, together_name) : NULL));
+                                     "together", addable > 1 ? describe_together(&all) : NULL));
 }
 
 static json_t *describe_side(struct side *side, double confidence, struct rates rates)

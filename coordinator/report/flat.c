@@ -1,5 +1,7 @@
 #include "coordinator/report/flat.h"
 
+#include "common/setting.h"
+
 /* All failures together have columns and no row, so that a space's rows add up to its size. */
 static const struct column columns[] = {
     {"campaign.campaign", "campaign"},
@@ -19,16 +21,37 @@ static const struct column columns[] = {
     {"campaign.confidence", "confidence"},
     {"space.exact", "exact"},
     {"campaign.partial", "partial"},
+    {"risk.failure_probability.estimate", "space_failure_probability"},
+    {"risk.failure_probability.low", "space_failure_probability_low"},
+    {"risk.failure_probability.high", "space_failure_probability_high"},
+    {"risk.fit.estimate", "space_fit"},
+    {"risk.fit.low", "space_fit_low"},
+    {"risk.fit.high", "space_fit_high"},
+    {"risk.mttf_hours.estimate", "space_mttf_hours"},
+    {"risk.mttf_hours.low", "space_mttf_hours_low"},
+    {"risk.mttf_hours.high", "space_mttf_hours_high"},
+    {"risk.two_faults", "space_two_faults"},
     {0},
 };
+
+/* NULL without rates, or where they have no meaning. */
+static json_t *risk_of(const json_t *campaign, const json_t *space)
+{
+    const json_t *risks = setting_at(campaign, "rates.spaces");
+    for (size_t i = 0; i < json_array_size(risks); i++)
+        if (json_equal(json_object_get(json_array_get(risks, i), "space"),
+                       json_object_get(space, "space")))
+            return json_array_get(risks, i);
+    return NULL;
+}
 
 static void add_space(json_t *rows, json_t *campaign, json_t *space)
 {
     for (enum outcome outcome = 0; outcome < OUTCOME_COUNT; outcome++)
         json_array_append_new(
-            rows, json_pack("{sO sO sO sb}", "campaign", campaign, "space", space, "count",
+            rows, json_pack("{sO sO sO sb sO?}", "campaign", campaign, "space", space, "count",
                             json_array_get(json_object_get(space, "outcomes"), outcome), "failure",
-                            outcome_is_failure(outcome)));
+                            outcome_is_failure(outcome), "risk", risk_of(campaign, space)));
 }
 
 void flat_add_table(struct document *document, const json_t *campaigns)

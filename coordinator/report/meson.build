@@ -4,6 +4,7 @@ report = declare_dependency(
   link_with: static_library(
     'report',
     'answer.c',
+    'blocks.c',
     'cell.c',
     'chart.c',
     'comparison.c',

@@ -2,6 +2,7 @@
 
 #include "common/text.h"
 #include "coordinator/report/answer.h"
+#include "coordinator/report/blocks.h"
 #include "coordinator/report/culprits.h"
 #include "coordinator/report/figures.h"
 #include "coordinator/report/flat.h"
@@ -286,6 +287,7 @@ static void add_campaign(struct document *document, json_t *campaign, struct sto
         }
         add_shares(document, spaces);
         risks_add_sections(document, "Failure rates", json_object_get(campaign, "rates"));
+        blocks_add_table(document, spaces);
         if (!pictured)
             culprits_add_tables(document, spaces);
         if (partial) {

@@ -10,15 +10,10 @@
 static const char *const sides[] = {"baseline", "hardened"};
 
 static const struct column ratio_columns[] = {
-    {"space", "space", CELL_TEXT},
-    {"outcome", "outcome", CELL_TEXT},
-    {"baseline", "baseline", CELL_COUNT},
-    {"hardened", "hardened", CELL_COUNT},
-    {"ratio", "ratio", CELL_NUMBER},
-    {"low", "low", CELL_NUMBER},
-    {"high", "high", CELL_NUMBER},
-    {"verdict", "", CELL_TEXT},
-    {0},
+    {"outcome", "", CELL_TEXT},           {"baseline", "baseline", CELL_COUNT},
+    {"hardened", "hardened", CELL_COUNT}, {"ratio", "ratio", CELL_NUMBER},
+    {"low", "low", CELL_NUMBER},          {"high", "high", CELL_NUMBER},
+    {"verdict", "", CELL_TEXT},           {0},
 };
 
 static const struct column csv_columns[] = {
@@ -133,6 +128,10 @@ static void add_verdict(struct document *document, const json_t *space, bool lea
     append_ratio(&text, failures);
     if (is_space && trend_of(failures) == TREND_UNKNOWN)
         append_advice(&text, space);
+    double factor = number_or(space, "samples_factor", INFINITY);
+    if (factor < 1e15)
+        buffer_print(&text, " It would take about %s times the samples.",
+                     text_count(round_up(factor)).text);
     (leads ? document_answer : document_paragraph)(document, "%s", buffer_text(&text));
     buffer_finish(&text);
 }
@@ -219,8 +218,16 @@ static double ratio_in(const json_t *row)
 static json_t *row_for_people(json_t *row)
 {
     json_t *shown = json_copy(row);
-    if (!is_total(row))
-        json_object_del(shown, "space");
+    bool is_part = !is_total(row) && setting_text(row, "verdict");
+    json_object_set_new(
+        shown, "outcome",
+        json_sprintf("%s%s", is_part ? "    " : "  ", setting_text(row, "outcome")));
+    /* Two estimates with all their digits would not fit a line. Exact counts are integers. */
+    for (size_t i = 0; i < COUNT_OF(sides); i++) {
+        double estimate = json_real_value(json_object_get(row, sides[i]));
+        if (estimate >= 1e11)
+            json_object_set_new(shown, sides[i], json_sprintf("%.3e", estimate));
+    }
     if (setting_text(row, "verdict") && trend_of(row) == TREND_UNKNOWN)
         json_object_set_new(shown, "verdict", json_string("?"));
     const struct {
@@ -269,6 +276,9 @@ static void add_ratios(struct document *document, const json_t *spaces)
         json_t *row = json_array_get(rows, i);
         if (never_occurs(row) && !is_total(row))
             continue;
+        if (is_total(row))
+            json_array_append_new(shown,
+                                  json_pack("{sO}", "outcome", json_object_get(row, "space")));
         json_array_append_new(shown, row_for_people(row));
         if (setting_text(row, "verdict"))
             add_point(chart, row);

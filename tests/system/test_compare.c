@@ -61,6 +61,7 @@ static void samples_say_what_they_cannot_tell(void **state)
     const json_t *apart = compare(scene, "a:b.db:one", "a:b.db:two");
     assert_string_equal(setting_text(first_space(apart), "failures.verdict"), "cannot tell yet");
     assert_true(setting_number(first_space(apart), "samples_needed") > 500);
+    assert_true(setting_number(apart, "together.samples_factor") > 1);
     assert_false(setting_boolean(apart, "shared_draws"));
     assert_true(setting_boolean(compare(scene, "a:b.db:one", "a:b.db:one"), "shared_draws"));
     database_change("a:b.db", "UPDATE campaign SET state = 'interrupted' WHERE name = 'two'");
@@ -106,6 +107,11 @@ static void rates_come_from_the_campaign_or_from_flags(void **state)
     assert_near(setting_number(rates, "together.failure_probability.estimate") / failures, 1e-26,
                 1e-38);
     assert_int_equal(json_array_size(json_object_get(rates, "left_out")), 1);
+    const char *fit = shell(scene, "upset report a.db --format csv | cut -d, -f2,21 | uniq");
+    assert_contains(fit, "space,space_fit\nregisters,");
+    assert_near(strtod(fit + strlen("space,space_fit\nregisters,"), NULL),
+                setting_number(rates, "together.fit.estimate"), 0);
+    assert_contains(fit, "\nskip,\n");
     assert_lacks(run_output(upset(scene, "report", "a.db")), "two or more faults in a run,");
     assert_contains(run_output(upset(scene, "report", "a.db", "--upset-rate", "1e17 FIT/bit")),
                     "two or more faults in a run,");

@@ -84,6 +84,7 @@ static void blocks_add_up_to_their_space(void **state)
     write_campaign("raw", SIZE_TINY);
     const json_t *space = run_with(*state, "a.db", "method: live, stratified: true, samples: 900");
     assert_int_equal(json_array_size(setting_at(space, "blocks")), 31);
+    assert_contains(run_output(upset(*state, "report", "a.db")), "Blocks with the most failures");
     assert_rows(
         "a.db",
         "SELECT sum(b.size) = s.size, abs(sum(b.failures) - s.failures) < 1e-6, sum(samples) "

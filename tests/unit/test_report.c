@@ -53,6 +53,7 @@ static void samples_give_counts_with_intervals(void **state)
         .tallies = {[OUTCOME_SDC] = {81, 81, 81}, [OUTCOME_MASKED] = {182, 182, 182}}};
     store_close(stock(METHOD_RAW, STATE_FINISHED, stratum));
     struct printed report = print();
+    assert_contains(report.text, "(67.1 billion to 96.3 billion, at 95% confidence)");
     assert_contains(report.text, "with 95% intervals");
     assert_contains(report.text, "registers  failures     81,000,000,000   67,14");
     assert_contains(report.text, "30.8%  25.5%  36.6%                         50.0%");

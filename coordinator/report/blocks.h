@@ -1,0 +1,10 @@
+/* The table of blocks, for campaigns that estimate each block on its own. */
+#ifndef UPSET_COORDINATOR_REPORT_BLOCKS_H
+#define UPSET_COORDINATOR_REPORT_BLOCKS_H
+
+#include "coordinator/report/document.h"
+
+/* Adds nothing unless a space has several blocks. */
+void blocks_add_table(struct document *document, const json_t *spaces);
+
+#endif
