@@ -5,6 +5,7 @@ faults:
 sampling:
   method: live
   samples: 20000
+  seed: 2 # not the baseline's, so that `upset compare` can take the errors as independent
 outcomes:
   detected: [panic]
   corrected: [repair]
