@@ -6,6 +6,7 @@ enum {
     MAGIC = 'U' | 'P' << 8,
     WORD_SIZE = 24,
     ENDINGS_SIZE = 4 * ENDING_PLANES,
+    MEASUREMENT_SIZE = ENDINGS_SIZE / 2,
     LEASE_ID_SIZE = 8,
     TEXT_LIMIT = 4096,
 };
@@ -122,6 +123,24 @@ void payload_add_endings(struct buffer *payload, const struct endings *endings)
 {
     for (size_t plane = 0; plane < ENDING_PLANES; plane++)
         buffer_put(payload, 4, endings->planes[plane]);
+}
+
+size_t message_measurements(const struct message *message, int64_t *values, size_t count)
+{
+    size_t records = (count + 1) / 2;
+    if (message_records(message) <= records)
+        return 0;
+    size_t endings = message_records(message) - records;
+    const uint8_t *first = message->payload.bytes + endings * ENDINGS_SIZE;
+    for (size_t i = 0; i < count; i++)
+        values[i] = (int64_t)load_le(first + i * MEASUREMENT_SIZE, MEASUREMENT_SIZE);
+    return endings;
+}
+
+void payload_add_measurements(struct buffer *payload, const int64_t *values, size_t count)
+{
+    for (size_t i = 0; i < count + count % 2; i++)
+        buffer_put(payload, MEASUREMENT_SIZE, i < count ? (uint64_t)values[i] : 0);
 }
 
 uint64_t message_held_lease(const struct message *message, size_t index)

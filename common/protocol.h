@@ -26,7 +26,7 @@ enum message_kind {
     MESSAGE_PONG,  /* job: the one it is ready for; lease: from the PING; number: its golden digest;
                       payload: the leases that it holds */
     MESSAGE_UNABLE, /* job; payload: why, as text */
-    MESSAGE_RESULT, /* job; lease; number: microseconds spent; payload: endings */
+    MESSAGE_RESULT, /* job; lease; number: microseconds spent; payload: endings, measurements */
     MESSAGE_BYE,
     /* To a worker. */
     MESSAGE_WHO,  /* say HELLO */
@@ -62,10 +62,15 @@ bool message_piece(const struct message *fetch, struct span job, struct message 
 size_t message_records(const struct message *message);
 struct word message_word(const struct message *message, size_t index);
 struct endings message_endings(const struct message *message, size_t index);
+/* A RESULT ends with records of two measurements each, and only its lease tells how many. This
+ * reads `count` measurements, and returns the number of endings before them: 0 if it is too short.
+ */
+size_t message_measurements(const struct message *message, int64_t *values, size_t count);
 uint64_t message_held_lease(const struct message *message, size_t index);
 
 void payload_add_word(struct buffer *payload, const struct word *word);
 void payload_add_endings(struct buffer *payload, const struct endings *endings);
+void payload_add_measurements(struct buffer *payload, const int64_t *values, size_t count);
 void payload_add_lease(struct buffer *payload, uint64_t lease);
 
 #endif

@@ -157,6 +157,17 @@ CREATE TABLE word (
     PRIMARY KEY (space, cycle, location, first_bit)
 ) WITHOUT ROWID;
 
+-- What an experiment measured beside its outcome. Its word is in `word`.
+CREATE TABLE measurement (
+    space INTEGER NOT NULL REFERENCES space,
+    name TEXT NOT NULL,
+    location INTEGER NOT NULL,
+    cycle INTEGER NOT NULL,
+    bit INTEGER NOT NULL,
+    value INTEGER NOT NULL,
+    PRIMARY KEY (space, name, location, cycle, bit)
+) WITHOUT ROWID;
+
 -- The samples of whole rounds that fell in classes, in the order of their rounds.
 CREATE TABLE draw (
     space INTEGER NOT NULL REFERENCES space,
@@ -337,6 +348,39 @@ CREATE VIEW by_register AS
 SELECT campaign, space, register, outcome, failure, sum(samples) AS samples,
        sum(estimate) AS estimate
 FROM _sources GROUP BY campaign, space, register, outcome, failure;
+
+CREATE VIEW measurements AS
+SELECT c.name AS campaign, s.name AS space, m.location, m.bit, m.cycle, m.name AS measurement,
+       m.value
+FROM campaign c CROSS JOIN space s ON s.campaign = c.id CROSS JOIN measurement m ON m.space = s.id;
+
+CREATE VIEW arrays AS
+SELECT c.name AS campaign, json_extract(a.value, '$.name') AS array,
+       json_extract(a.value, '$.kind') AS kind, json_extract(a.value, '$.entries') AS entries,
+       json_extract(a.value, '$.ways') AS ways,
+       json_extract(a.value, '$.block_bytes') AS block_bytes,
+       json_extract(a.value, '$.bits') AS bits, json_extract(a.value, '$.accesses') AS accesses,
+       json_extract(a.value, '$.misses') AS misses, json_extract(a.value, '$.penalty') AS penalty,
+       json_extract(a.value, '$.faulty') AS faulty,
+       json_extract(a.value, '$.calibration.first') AS first_calibration,
+       json_extract(a.value, '$.calibration.count') AS calibrations
+FROM campaign c CROSS JOIN profile p ON p.campaign = c.id AND p.topic = 'timing'
+CROSS JOIN json_each(p.content, '$.arrays') a;
+
+CREATE VIEW _map_rows (campaign, array, entry, content) AS
+SELECT c.name, substr(p.topic, 5), json_extract(r.value, '$.entry'), r.value
+FROM campaign c CROSS JOIN profile p ON p.campaign = c.id AND p.topic GLOB 'map:*'
+CROSS JOIN json_each(p.content) r;
+
+CREATE VIEW access_maps AS
+SELECT r.campaign, r.array, r.entry, h.key AS position,
+       coalesce(h.value, json_extract(r.content, '$.correct')) AS hits
+FROM _map_rows r LEFT JOIN json_each(r.content, '$.hits') h;
+
+CREATE VIEW bias_maps AS
+SELECT r.campaign, r.array, r.entry, b.key AS bit,
+       json_extract(r.content, '$.correct') - b.value AS bias0, b.value AS bias1
+FROM _map_rows r CROSS JOIN json_each(r.content, '$.bias1') b;
 
 CREATE VIEW progress AS
 SELECT c.name AS campaign, s.name AS space, c.state, s.method,

@@ -308,8 +308,15 @@ static void run_lease(struct worker *worker, struct held *lease)
     worker->running = 0;
     if (whole && holds(worker, taken.id)) {
         lease = &worker->leases.items[position_of(worker, taken.id)];
-        for (size_t i = 0; i < taken.count; i++)
+        size_t values = 0;
+        for (size_t i = 0; i < taken.count; i++) {
             payload_add_endings(&lease->result, &endings[i]);
+            values +=
+                (size_t)count_bits(taken.words[i].bits) * worker->subject.golden.measurement_count;
+        }
+        if (values)
+            payload_add_measurements(&lease->result,
+                                     worker->subject.model->measured(worker->engine), values);
         lease->microseconds = (uint64_t)((process_now() - start) * 1e6);
         send_result(worker, lease);
     } else {

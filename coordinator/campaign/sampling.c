@@ -2,6 +2,7 @@
 
 #include "common/text.h"
 #include "coordinator/campaign/tree.h"
+#include "worker/models/model.h"
 
 enum { DEFAULT_SAMPLES = 10000, DEFAULT_MAX_SAMPLES = 10000000 };
 
@@ -64,16 +65,35 @@ static bool choose_size(json_t *section, const struct node *root, struct error *
     return true;
 }
 
-bool sampling_settle(json_t *settings, const struct node *root, bool stratified,
+static bool choose_scan(json_t *section, const struct node *root, const struct model *model,
+                        struct error *error)
+{
+    static const char *const keys[] = {"method", "samples", "margin", "relative_margin",
+                                       "max_samples"};
+    const char *scan = method_names[METHOD_EXHAUSTIVE];
+    const struct child *written = node_child(root, "sampling");
+    for (size_t i = 0; written && i < COUNT_OF(keys); i++) {
+        const struct child *key = node_child(written->value, keys[i]);
+        if (key && key->value->kind != NODE_NULL && strcmp(key->value->text, scan) != 0)
+            return bad_input_at(error, key->value->mark,
+                                "sampling.%s does not apply to the model %s: %s", keys[i],
+                                model->name, model->scan_only);
+    }
+    json_object_set_new(section, "method", json_string(scan));
+    return true;
+}
+
+bool sampling_settle(json_t *settings, const struct node *root, const struct model *model,
                      struct error *error)
 {
     json_t *section = setting_at(settings, "sampling");
-    if (!choose_size(section, root, error))
+    if (!(model->scan_only ? choose_scan(section, root, model, error)
+                           : choose_size(section, root, error)))
         return false;
     if (!json_object_get(section, "stratified"))
-        json_object_set_new(section, "stratified", json_boolean(stratified));
+        json_object_set_new(section, "stratified", json_boolean(model->stratified));
     struct sampling sampling = sampling_of(settings);
-    if (!sampling.samples && !sampling.max_samples)
+    if (!model->scan_only && !sampling.samples && !sampling.max_samples)
         json_object_set_new(section, "max_samples", json_integer(DEFAULT_MAX_SAMPLES));
     if (sampling.method == METHOD_EXHAUSTIVE || !sampling.max_samples ||
         sampling.samples <= sampling.max_samples)

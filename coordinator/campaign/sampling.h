@@ -5,6 +5,7 @@
 #include "common/error.h"
 #include "common/setting.h"
 
+struct model;
 struct node;
 
 enum method { METHOD_RAW, METHOD_LIVE, METHOD_CLASSES, METHOD_EXHAUSTIVE };
@@ -32,7 +33,7 @@ static inline bool sampling_has_margin(const struct sampling *sampling)
 
 /* For settings that fit their tables: leaves one way to size the sample, and fills in the defaults
  * that depend on it or on the model. `root` is what was written. */
-bool sampling_settle(json_t *settings, const struct node *root, bool stratified,
+bool sampling_settle(json_t *settings, const struct node *root, const struct model *model,
                      struct error *error);
 
 /* Whether a campaign can be continued with another value of this dotted key. */

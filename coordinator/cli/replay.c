@@ -7,12 +7,14 @@
 #include "coordinator/report/output.h"
 #include "coordinator/report/story.h"
 #include "coordinator/store/campaigns.h"
+#include "coordinator/store/measurements.h"
 #include "coordinator/store/results.h"
 
 enum { USUAL_STEPS = 20, MOST_STEPS = 100000, NO_PORT = UINT16_MAX + 1 };
 
 struct request {
     struct fault_name fault;
+    bool has_bit;
     uint64_t steps, port;
     int format;
     const char *campaign, *program_path;
@@ -35,6 +37,12 @@ static bool names_fault(const struct arguments *arguments)
     return false;
 }
 
+static bool ask_for_fault(struct error *error)
+{
+    return bad_input(error, "name a fault with --space, --cycle, --location and --bit; they are "
+                            "columns of the view `experiments`");
+}
+
 static bool read_request(const struct arguments *arguments, struct request *request,
                          struct error *error)
 {
@@ -42,16 +50,15 @@ static bool read_request(const struct arguments *arguments, struct request *requ
         .fault = {.space = arguments_text(arguments, "space"),
                   .location = arguments_text(arguments, "location"),
                   .has_cycle = arguments_text(arguments, "cycle") != NULL},
+        .has_bit = arguments_text(arguments, "bit") != NULL,
         .steps = USUAL_STEPS,
         .port = NO_PORT,
         .format = FORMAT_TEXT,
         .campaign = arguments_text(arguments, "campaign"),
         .program_path = arguments_text(arguments, "save-program"),
     };
-    if ((names_fault(arguments) || !request->program_path) &&
-        !(request->fault.space && arguments_text(arguments, "bit")))
-        return bad_input(error, "name a fault with --space, --cycle, --location and --bit; they "
-                                "are columns of the view `experiments`");
+    if ((names_fault(arguments) || !request->program_path) && !request->fault.space)
+        return ask_for_fault(error);
     if (request->program_path &&
         store_claims_file(arguments_operands(arguments)[0], request->program_path))
         return bad_input(error, "--save-program %s would overwrite a database; name another file",
@@ -86,6 +93,8 @@ static bool find_stored(const struct source *source, struct replay *replay, stru
     store_begin(source->store);
     replay->is_stored = store_find_ending(source->store, source->campaign, replay->space,
                                           &replay->coordinate, &replay->stored);
+    store_find_measurements(source->store, source->campaign, replay->space, &replay->coordinate,
+                            replay->golden, replay->stored_measurements);
     return store_commit(source->store, error);
 }
 
@@ -113,11 +122,14 @@ static bool replay_fault(const struct request *request, const struct source *sou
                          const struct subject *subject, struct error *error)
 {
     const struct model *model = subject->model;
+    if (!request->has_bit && !model->bitless)
+        return ask_for_fault(error);
     if (request->port != NO_PORT && !model->debug)
         return bad_input(error, "--gdb: the model %s cannot be debugged", model->name);
     struct replay replay = {
         .campaign = setting_text(source->description, "campaign"),
         .space = request->fault.space,
+        .golden = &subject->golden,
     };
     uint16_t port = (uint16_t)request->port;
     int listener = -1;
@@ -126,7 +138,7 @@ static bool replay_fault(const struct request *request, const struct source *sou
               tell(request, source, subject, &replay, error) &&
               (listener < 0 || debug(subject, &replay.coordinate, listener, port, error));
     if (ok && replay_contradicts(&replay))
-        ok = failed(error, "the replayed outcome is not the stored one: the database was changed, "
+        ok = failed(error, "the replayed result is not the stored one: the database was changed, "
                            "or a worker or an engine is at fault");
     if (listener >= 0)
         close(listener);

@@ -2,6 +2,7 @@
 
 #include <assert.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/alloc.h"
 
@@ -15,24 +16,34 @@ void batch_init(struct batch *batch, unsigned space, const struct word *words, s
 void batch_finish(struct batch *batch)
 {
     free(batch->words);
-    for (unsigned i = 0; i < batch->answer_count; i++)
-        free(batch->answers[i].endings);
+    for (unsigned i = 0; i < batch->answer_count; i++) {
+        free((void *)batch->answers[i].endings);
+        free((void *)batch->answers[i].measurements);
+    }
 }
 
-void batch_add_answer(struct batch *batch, const struct identity *author,
-                      const struct endings *endings, double seconds)
+void batch_add_answer(struct batch *batch, const struct answer *answer)
 {
     assert(batch->answer_count < COUNT_OF(batch->answers));
-    batch->answers[batch->answer_count++] =
-        (struct answer){*author, copy_bytes(endings, batch->count * sizeof *endings), seconds};
+    struct answer *copy = &batch->answers[batch->answer_count++];
+    *copy = *answer;
+    copy->endings = copy_bytes(answer->endings, batch->count * sizeof *answer->endings);
+    size_t size = batch->experiments * answer->measurement_count * sizeof *answer->measurements;
+    copy->measurements = size ? copy_bytes(answer->measurements, size) : NULL;
 }
 
-uint64_t batch_differences(const struct batch *batch, const struct endings *a,
-                           const struct endings *b)
+uint64_t batch_differences(const struct batch *batch, const struct answer *a,
+                           const struct answer *b)
 {
     uint64_t differences = 0;
-    for (size_t i = 0; i < batch->count; i++)
-        differences += count_bits(endings_differ(&a[i], &b[i]) & batch->words[i].bits);
+    size_t each = a->measurement_count;
+    for (size_t i = 0, at = 0; i < batch->count; i++) {
+        uint32_t differing = endings_differ(&a->endings[i], &b->endings[i]);
+        for (uint32_t bits = batch->words[i].bits; each && bits; bits &= bits - 1, at += each)
+            if (memcmp(a->measurements + at, b->measurements + at, each * sizeof(int64_t)) != 0)
+                differing |= 1U << lowest_bit(bits);
+        differences += count_bits(differing & batch->words[i].bits);
+    }
     return differences;
 }
 

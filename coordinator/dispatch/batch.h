@@ -7,8 +7,10 @@
 
 struct answer {
     struct identity author;
-    struct endings *endings; /* one for each word */
+    const struct endings *endings; /* one for each word */
     double seconds;
+    const int64_t *measurements; /* for one experiment after the other */
+    unsigned measurement_count;  /* of each */
 };
 
 struct batch {
@@ -25,13 +27,12 @@ struct batch {
 void batch_init(struct batch *batch, unsigned space, const struct word *words, size_t count);
 void batch_finish(struct batch *batch);
 
-/* Copies the endings. */
-void batch_add_answer(struct batch *batch, const struct identity *author,
-                      const struct endings *endings, double seconds);
+/* Copies the endings and the measurements. */
+void batch_add_answer(struct batch *batch, const struct answer *answer);
 
-/* The experiments on which two runs of the batch disagree. */
-uint64_t batch_differences(const struct batch *batch, const struct endings *a,
-                           const struct endings *b);
+/* The experiments on which two runs of the batch disagree, in ending or in a measurement. */
+uint64_t batch_differences(const struct batch *batch, const struct answer *a,
+                           const struct answer *b);
 
 /* Cuts a batch of several experiments into at most `most` smaller ones, and returns how many. Part
  * i starts in the word starts[i]. */

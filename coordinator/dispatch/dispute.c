@@ -26,9 +26,13 @@ static bool run_third(struct dispute *dispute)
     void *engine = model->create_engine(study->subject.target, study->job.engine);
     bool whole = model->run_words(engine, batch->space, batch->words, batch->count, endings,
                                   &(struct pulse){serve, dispute->feed->server});
+    struct answer third = {.endings = endings,
+                           .measurement_count = study->subject.golden.measurement_count};
+    if (third.measurement_count)
+        third.measurements = model->measured(engine);
+    for (size_t i = 0; whole && i < COUNT_OF(dispute->wrong); i++)
+        dispute->wrong[i] = batch_differences(batch, &third, &batch->answers[i]) > 0;
     model->destroy_engine(engine);
-    for (size_t i = 0; i < COUNT_OF(dispute->wrong); i++)
-        dispute->wrong[i] = batch_differences(batch, endings, batch->answers[i].endings) > 0;
     free(endings);
     return whole || interrupted(dispute->feed->error);
 }
@@ -69,8 +73,7 @@ static bool settle(struct feed *feed, const struct batch *batch)
         "MISMATCH: worker %.8s on %s and worker %.8s on %s disagree on %s of %s experiments; a "
         "third run will settle it",
         first->uuid.text, first->host, second->uuid.text, second->host,
-        text_count(batch_differences(batch, batch->answers[0].endings, batch->answers[1].endings))
-            .text,
+        text_count(batch_differences(batch, &batch->answers[0], &batch->answers[1])).text,
         text_count(batch->experiments).text);
     struct dispute dispute = {feed, batch};
     if (!run_third(&dispute) || !feed_transact(feed, write_verdict, &dispute))

@@ -53,6 +53,7 @@ struct leases {
     uint64_t next_id;
     double started, reviewed;
     struct pace paces[MOST_SPACES]; /* for newcomers */
+    unsigned measurement_count;
 
     struct backlog backlog;
     bool closed;
@@ -190,6 +191,11 @@ struct leases *leases_create(lease_mail *mail, uint64_t first_id, uint64_t golde
     for (unsigned space = 0; space < MOST_SPACES; space++)
         leases->paces[space] = pace_guess(golden_cycles);
     return leases;
+}
+
+void leases_expect_measurements(struct leases *leases, unsigned count)
+{
+    leases->measurement_count = count;
 }
 
 static void free_holder(struct holder *holder)
@@ -392,6 +398,13 @@ static void weigh_first_answer(struct leases *leases, struct task *task, struct 
     }
 }
 
+size_t leases_measurements_due(const struct leases *leases, const struct holder *holder,
+                               uint64_t lease)
+{
+    const struct lease *lent = find_lease(holder, lease);
+    return lent ? lent->task->batch.experiments * leases->measurement_count : 0;
+}
+
 uint64_t leases_receive(struct leases *leases, struct holder *holder, const struct result *result,
                         double now)
 {
@@ -409,14 +422,14 @@ uint64_t leases_receive(struct leases *leases, struct holder *holder, const stru
     holder->since = now;
     pace_measure(&holder->paces[batch->space], batch->experiments, result->seconds);
     leases->paces[batch->space] = holder->paces[batch->space];
-    batch_add_answer(batch, holder->identity, result->endings, result->seconds);
+    batch_add_answer(batch, &(struct answer){*holder->identity, result->endings, result->seconds,
+                                             result->measurements, leases->measurement_count});
     if (batch->answer_count == 1)
         weigh_first_answer(leases, task, holder, now);
     else
         judge(leases, task,
-              batch_differences(batch, batch->answers[0].endings, result->endings)
-                  ? VERDICT_DISPUTED
-                  : VERDICT_SETTLED);
+              batch_differences(batch, &batch->answers[0], &batch->answers[1]) ? VERDICT_DISPUTED
+                                                                               : VERDICT_SETTLED);
     return batch->experiments;
 }
 
@@ -457,6 +470,10 @@ static struct task *take_queued(struct leases *leases, const struct holder *hold
     double share = leases->closed ? (double)backlog->experiments / (double)slots : HUGE_VAL;
     double size =
         pace_lease_size(&holder->paces[backlog_next_space(backlog)], now - leases->started, share);
+    /* An experiment takes at most a record for its ending, and one for two measurements. The last
+     * word may carry a lease beyond its size. */
+    if (leases->measurement_count)
+        size = fmin(size, PROTOCOL_LEASE_WORDS / (2 + leases->measurement_count / 2.0) - WORD_BITS);
     uint64_t first = backlog->taken;
     struct batch batch;
     backlog_take(backlog, size,

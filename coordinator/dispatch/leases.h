@@ -20,6 +20,10 @@ struct leases *leases_create(lease_mail *mail, uint64_t first_id, uint64_t golde
                              double now);
 void leases_destroy(struct leases *leases); /* with its holders */
 
+/* Each experiment has so many measurements, and leases stay small enough for their results to fit
+ * a message. At first there are none. */
+void leases_expect_measurements(struct leases *leases, unsigned count);
+
 /* The planner's side. Words are numbered from 0 as they are added. */
 
 void leases_add(struct leases *leases, unsigned space, const struct word *word);
@@ -68,7 +72,12 @@ struct result {
     const struct endings *endings;
     size_t count;
     double seconds;
+    const int64_t *measurements; /* as many as leases_measurements_due() says */
 };
+
+/* How many measurements the result of a lease must have: 0 if the holder was not lent it. */
+size_t leases_measurements_due(const struct leases *leases, const struct holder *holder,
+                               uint64_t lease);
 
 /* Returns the experiments that it accepted: none of a repeat, of a result of the wrong size, or of
  * what the holder was not lent. */

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "coordinator/dispatch/sums.h"
+#include "coordinator/store/measurements.h"
 #include "coordinator/store/results.h"
 
 static size_t whole_rounds(const struct recorder *recorder)
@@ -33,6 +34,9 @@ static void write_batch(struct recorder *recorder, const struct batch *batch, st
         if (space->evidence.method == METHOD_EXHAUSTIVE)
             sums_add_scanned(sums, &batch->words[i], &endings[i]);
     }
+    if (batch->answers[0].measurement_count)
+        store_add_measurements(recorder->store, space->id, batch->words, batch->count,
+                               &recorder->study->subject.golden, batch->answers[0].measurements);
     space->run += batch->experiments;
 }
 

@@ -118,6 +118,7 @@ struct leases *roster_offer(struct roster *roster, const struct job *job,
     /* Workers may still hold leases of an earlier process, whose ids must not come again. */
     uint64_t first_id = job_id(span_of_text(process_new_uuid().text)) >> 2 | 1;
     roster->leases = leases_create(mail, first_id, golden->cycles, process_now());
+    leases_expect_measurements(roster->leases, golden->measurement_count);
     for (size_t i = 0; i < roster->peers.count; i++)
         ping(roster->peers.items[i]);
     return roster->leases;
@@ -223,13 +224,17 @@ static void on_pong(struct roster *roster, struct peer *peer, const struct messa
 
 static void on_result(struct roster *roster, struct peer *peer, const struct message *message)
 {
-    size_t count = message_records(message);
+    size_t due = leases_measurements_due(roster->leases, peer->holder, message->lease);
+    int64_t *measurements = allocate(due, sizeof *measurements);
+    size_t count = message_measurements(message, measurements, due);
     struct endings *endings = allocate(count, sizeof *endings);
     for (size_t i = 0; i < count; i++)
         endings[i] = message_endings(message, i);
-    struct result result = {message->lease, endings, count, (double)message->number * 1e-6};
+    struct result result = {message->lease, endings, count, (double)message->number * 1e-6,
+                            measurements};
     uint64_t experiments = leases_receive(roster->leases, peer->holder, &result, process_now());
     free(endings);
+    free(measurements);
     if (experiments)
         peer->effort =
             (struct effort){peer->effort.leases + 1, peer->effort.experiments + experiments,

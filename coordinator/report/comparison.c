@@ -6,6 +6,7 @@
 #include "common/text.h"
 #include "coordinator/campaign/contrast.h"
 #include "coordinator/report/risks.h"
+#include "coordinator/report/timing.h"
 #include "coordinator/store/campaigns.h"
 
 const char *const verdict_names[] = {"cannot tell yet", "better", "the same", "worse", NULL};
@@ -37,13 +38,21 @@ bool side_init(struct side *side, const char *path, const char *name, struct err
     store_begin(store);
     bool ok =
         find_campaign(store, name, &id, error) && store_load_job(store, id, &side->job, error);
+    bool timed = false;
     if (ok) {
         side->about = store_describe_campaign(store, id);
+        timing_find(side->about, store, id);
+        timed = timing_is_in(side->about);
         store_load_spaces(store, id, &side->spaces);
         json_object_set_new(side->about, "database", text_to_json(span_of_text(path)));
     }
     ok = store_commit(store, error) && ok;
     store_close(store);
+    if (ok && timed)
+        return bad_input(error,
+                         "the campaign '%s' of %s measures time, and has no failures to compare; "
+                         "`upset pvf` tells what its faults cost",
+                         setting_text(side->about, "campaign"), path);
     return ok && (side->spaces.count ||
                   bad_input(error, "the campaign '%s' of %s has no results yet; its state is %s",
                             setting_text(side->about, "campaign"), path,

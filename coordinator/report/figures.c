@@ -5,6 +5,7 @@
 #include "common/text.h"
 #include "coordinator/report/culprits.h"
 #include "coordinator/report/risks.h"
+#include "coordinator/report/timing.h"
 #include "coordinator/store/campaigns.h"
 #include "coordinator/store/query.h"
 #include "coordinator/store/spaces.h"
@@ -121,6 +122,7 @@ json_t *figures_of_campaign(struct store *store, int64_t campaign, struct rates 
     rates = rates_or(rates, rates_of(json_object_get(about, "settings")));
     json_object_set_new(about, "rates",
                         risks_describe(&spaces, setting_integer(about, "golden_cycles"), rates));
+    timing_find(about, store, campaign);
     stored_spaces_finish(&spaces);
     return about;
 }

@@ -30,6 +30,7 @@ report = declare_dependency(
     'text.c',
     'two_level.c',
     'two_level_figures.c',
+    'timing.c',
     'value.c',
     'verdict.c',
     'workload.c',

@@ -8,6 +8,7 @@
 #include "coordinator/report/flat.h"
 #include "coordinator/report/pictures.h"
 #include "coordinator/report/risks.h"
+#include "coordinator/report/timing.h"
 #include "coordinator/report/value.h"
 #include "coordinator/store/campaigns.h"
 #include "coordinator/store/spaces.h"
@@ -227,7 +228,8 @@ static void add_facts(struct document *document, json_t *campaign)
                                      text_count(setting_integer(campaign, "mismatches")).text));
     if (json_is_true(json_object_get(campaign, "partial")))
         json_object_del(facts, "note"); /* the warning has it */
-    if (choice_index(method_names, setting_text(campaign, "method")) == METHOD_EXHAUSTIVE)
+    if (choice_index(method_names, setting_text(campaign, "method")) == METHOD_EXHAUSTIVE &&
+        !timing_is_in(campaign))
         json_object_del(facts, "seed");
     document_heading(document, 2, "Set-up");
     document_facts(document, fact_columns, facts);
@@ -277,7 +279,9 @@ static void add_campaign(struct document *document, json_t *campaign, struct sto
     document_heading(document, 1, "Campaign %s", setting_text(campaign, "campaign"));
     if (partial)
         add_warning(document, campaign, spaces);
-    if (json_array_size(spaces)) {
+    if (timing_is_in(campaign)) {
+        timing_add_sections(document, campaign);
+    } else if (json_array_size(spaces)) {
         answer_add(document, campaign);
         if (pictured) {
             pictures_add_outcomes(document, campaign);
@@ -290,6 +294,8 @@ static void add_campaign(struct document *document, json_t *campaign, struct sto
         blocks_add_table(document, spaces);
         if (!pictured)
             culprits_add_tables(document, spaces);
+    }
+    if (json_array_size(spaces)) {
         if (partial) {
             document_heading(document, 2, "Progress");
             document_table(document, progress_columns, json_object_get(campaign, "progress"));
@@ -310,7 +316,7 @@ static bool add_overview(struct document *document, const json_t *campaigns)
         const json_t *campaign = json_array_get(campaigns, i),
                      *spaces = json_object_get(campaign, "spaces");
         partial += setting_boolean(campaign, "partial");
-        for (size_t j = 0; j < json_array_size(spaces); j++) {
+        for (size_t j = 0; !timing_is_in(campaign) && j < json_array_size(spaces); j++) {
             const json_t *space = json_array_get(spaces, j);
             json_t *row = add_figure(rows, space, json_object_get(space, "failures"));
             json_object_set(row, "campaign", json_object_get(campaign, "campaign"));
@@ -321,12 +327,14 @@ static bool add_overview(struct document *document, const json_t *campaigns)
     }
     bool room = json_array_size(rows) <= MOST_PICTURED_SPACES;
     document_heading(document, 1, "%zu campaigns", json_array_size(campaigns));
-    document_answer(document, "These are the failures of each campaign%s.",
-                    partial ? "; those that did not finish are partial" : "");
+    if (json_array_size(rows))
+        document_answer(document, "These are the failures of each campaign%s.",
+                        partial ? "; those that did not finish are partial" : "");
     if (!room)
         document_warning(document, "So many spaces leave no room for charts and replay commands. "
                                    "Use --campaign NAME for the whole page of one campaign.");
-    document_table(document, overview_columns, rows);
+    if (json_array_size(rows))
+        document_table(document, overview_columns, rows);
     json_decref(rows);
     return room;
 }
@@ -339,7 +347,8 @@ static void add_campaigns(struct document *document, struct store *store, const 
         add_campaign(document, json_array_get(campaigns, i), pictured ? store : NULL);
     if (!count)
         document_paragraph(document, "%s holds no campaign.", store_path(store));
-    flat_add_table(document, campaigns);
+    if (!timing_add_csv(document, campaigns))
+        flat_add_table(document, campaigns);
 }
 
 bool report_build(struct document *document, struct store *store, const char *campaign,

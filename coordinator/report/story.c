@@ -45,6 +45,19 @@ static const struct column value_columns[] = {
     {0},
 };
 
+static const struct column cost_columns[] = {
+    {"unit", "unit", CELL_TEXT},     {"place", "place", CELL_TEXT},
+    {"action", "fault", CELL_TEXT},  {"golden", "golden", CELL_TEXT},
+    {"faulty", "faulty", CELL_TEXT}, {0},
+};
+
+static const struct column measurement_columns[] = {
+    {"measurement", "measurement", CELL_TEXT},
+    {"value", "value", CELL_COUNT},
+    {"stored", "in the database", CELL_COUNT},
+    {0},
+};
+
 static const struct column excerpt_columns[] = {
     {"run", "run", CELL_TEXT},
     {"bytes", "bytes", CELL_COUNT},
@@ -103,7 +116,10 @@ static void tell_outcome(struct document *document, const struct replay *replay)
                                           : json_null());
     document_heading(document, 1, "Outcome: %s%s%s", outcome_name(ending_outcome(ending)),
                      cause ? ", " : "", cause ? cause : "");
-    if (replay_contradicts(replay))
+    if (replay_contradicts(replay) && replay->stored == ending)
+        document_warning(document,
+                         "THE DATABASE DISAGREES: it has other measurements for this fault.");
+    else if (replay_contradicts(replay))
         document_warning(document, "THE DATABASE DISAGREES: its outcome for this fault is %s%s%s.",
                          outcome_name(ending_outcome(replay->stored)), stored_cause ? ", " : "",
                          stored_cause ? stored_cause : "");
@@ -144,17 +160,23 @@ static struct column *tell_fault(struct document *document, const struct replay 
     }
     document_heading(document, 2, "The fault");
     document_facts(document, columns, document->data);
-    tell_event(document, "strike", &story->strike);
     return columns;
 }
 
-static void tell_steps(struct document *document, const struct story *story)
+/* Returns them, borrowed. */
+static json_t *describe_steps(struct document *document, const struct story *story)
 {
     json_t *steps = json_array();
     for (size_t i = 0; i < story->steps.count; i++)
         json_array_append_new(steps, describe_event(&story->steps.items[i]));
     json_object_set_new(document->data, "steps", steps);
     json_object_set_new(document->data, "step_count", json_integer((json_int_t)story->step_count));
+    return steps;
+}
+
+static void tell_steps(struct document *document, const struct story *story)
+{
+    json_t *steps = describe_steps(document, story);
     document_heading(document, 2, "How it spread");
     if (story->steps.count)
         document_table(document, step_columns, steps);
@@ -246,19 +268,55 @@ static void tell_output(struct document *document, const struct replay *replay)
     tell_values(document, &replay->story);
 }
 
-bool story_write(const struct replay *replay, enum format format, struct error *error)
+static void tell_course(struct document *document, const struct replay *replay)
 {
     const struct story *story = &replay->story;
+    tell_event(document, "strike", &story->strike);
+    tell_steps(document, story);
+    json_object_set_new(document->data, "fate", json_string(fates[story->fate].name));
+    document_heading(document, 2, "%s", fates[story->fate].heading);
+    tell_event(document, "turn", &story->turn);
+    document_heading(document, 2, "How the run ended");
+    tell_event(document, "end", &story->end);
+    tell_output(document, replay);
+}
+
+static void tell_measurements(struct document *document, const struct replay *replay)
+{
+    const struct story *story = &replay->story;
+    json_t *rows = json_array();
+    for (unsigned i = 0; i < replay->golden->measurement_count; i++)
+        json_array_append_new(
+            rows,
+            json_pack("{ss sI so?}", "measurement", replay->golden->measurements[i], "value",
+                      (json_int_t)story->measurements[i], "stored",
+                      replay->is_stored ? json_integer(replay->stored_measurements[i]) : NULL));
+    json_object_set_new(document->data, "strike", describe_event(&story->strike));
+    json_object_set_new(document->data, "summary", text_or_null(story->summary));
+    json_object_set_new(document->data, "measurements", rows);
+    document_paragraph(document, "%s", story->summary);
+    document_heading(document, 2, "Measurements");
+    document_table(document, measurement_columns, rows);
+
+    json_t *steps = describe_steps(document, story);
+    if (!story->steps.count)
+        return;
+    document_heading(document, 2, "Where it cost most");
+    document_table(document, cost_columns, steps);
+    if (story->step_count > story->steps.count)
+        document_paragraph(document, "That is %s of %s places that changed; --steps shows more.",
+                           text_count(story->steps.count).text, text_count(story->step_count).text);
+}
+
+bool story_write(const struct replay *replay, enum format format, struct error *error)
+{
     struct document document = {0};
     tell_outcome(&document, replay);
     struct column *columns = tell_fault(&document, replay);
-    tell_steps(&document, story);
-    json_object_set_new(document.data, "fate", json_string(fates[story->fate].name));
-    document_heading(&document, 2, "%s", fates[story->fate].heading);
-    tell_event(&document, "turn", &story->turn);
-    document_heading(&document, 2, "How the run ended");
-    tell_event(&document, "end", &story->end);
-    tell_output(&document, replay);
+    if (replay->golden->measurement_count)
+        tell_measurements(&document, replay);
+    else
+        tell_course(&document, replay);
     bool ok = document_write(&document, format, NULL, error);
     document_finish(&document);
     free(columns);

@@ -11,11 +11,15 @@ struct replay {
     struct story story;
     bool is_stored; /* the database has an experiment for the fault's class */
     enum ending stored;
+    const struct golden *golden; /* names the measurements */
+    int64_t stored_measurements[MOST_MEASUREMENTS];
 };
 
 static inline bool replay_contradicts(const struct replay *replay)
 {
-    return replay->is_stored && replay->stored != replay->story.ending;
+    return replay->is_stored && (replay->stored != replay->story.ending ||
+                                 memcmp(replay->stored_measurements, replay->story.measurements,
+                                        sizeof replay->stored_measurements) != 0);
 }
 
 /* To standard output. */

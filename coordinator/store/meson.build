@@ -5,6 +5,7 @@ store = declare_dependency(
     'store',
     'campaigns.c',
     'detail.c',
+    'measurements.c',
     'pairs.c',
     'query.c',
     'results.c',

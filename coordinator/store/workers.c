@@ -1,6 +1,7 @@
 #include "coordinator/store/workers.h"
 
 #include "coordinator/store/campaigns.h"
+#include "coordinator/store/measurements.h"
 #include "coordinator/store/results.h"
 #include "coordinator/store/spaces.h"
 #include "coordinator/store/statement.h"
@@ -49,6 +50,7 @@ static bool take_back(struct store *store, struct stored_space *space, int64_t w
                   space->id, worker);
     if (store->failure || !sqlite3_changes64(store->connection))
         return false;
+    store_drop_stray_measurements(store, space->id);
     store_forget_counts(store, space);
     space->pilot = (struct pilot){0};
     space->run = store_count_experiments(store, space->id);

@@ -2,10 +2,11 @@
 
 #include <stdlib.h>
 
+#include "worker/models/arrays/arrays.h"
 #include "worker/models/cpu/cpu.h"
 #include "worker/models/gpu/gpu.h"
 
-const struct model *const models[] = {&cpu_model, &gpu_model, NULL};
+const struct model *const models[] = {&cpu_model, &gpu_model, &arrays_model, NULL};
 
 const struct model *model_named(const char *name)
 {
@@ -60,6 +61,7 @@ void story_finish(struct story *story)
     for (size_t i = 0; i < story->values.count; i++)
         event_finish(&story->values.items[i]);
     free(story->values.items);
+    free(story->summary);
     event_finish(&story->strike);
     event_finish(&story->turn);
     event_finish(&story->end);

@@ -9,7 +9,7 @@
 #include "common/setting.h"
 #include "common/word.h"
 
-enum { MOST_SPACES = 16, OUTPUT_STREAMS = 2 };
+enum { MOST_SPACES = 16, OUTPUT_STREAMS = 2, MOST_MEASUREMENTS = 64 };
 
 /* Everything in these structures belongs to the target that filled them in. */
 
@@ -18,6 +18,10 @@ struct golden {
     uint64_t digest; /* of the whole run: equal on every correct machine */
     int exit_status;
     struct span output[OUTPUT_STREAMS]; /* standard output and standard error */
+
+    /* The names of what each experiment measures beside its outcome. Most models have none. */
+    const char *const *measurements;
+    unsigned measurement_count;
 };
 
 /* The locations from `first` up to the next place. What does not apply is NULL. */
@@ -117,6 +121,11 @@ struct story {
     uint64_t output_size[OUTPUT_STREAMS];
     LIST(struct event) values; /* the first of the output's numbers that are wrong at the end */
     uint64_t value_count;
+
+    /* An experiment with measurements is told by these, its facts, and as steps the places that
+     * its fault cost most. */
+    char *summary;
+    int64_t measurements[MOST_MEASUREMENTS];
 };
 
 /* Takes over the value, and leaves the fact out if that is NULL. */
@@ -129,6 +138,8 @@ struct model {
     const char *name;
     const struct setting *settings; /* its campaign keys, beside `name`, `model` and `sampling` */
     bool stratified;                /* the default of `sampling.stratified` */
+    const char *scan_only;          /* why its spaces cannot be sampled; NULL if they can */
+    bool bitless;                   /* a location is one fault, so a user need not name a bit */
 
     /* The job outlives the target. */
     void *(*load)(const struct job *job, struct error *error);
@@ -153,6 +164,9 @@ struct model {
     void (*destroy_engine)(void *engine);
     bool (*run_words)(void *engine, unsigned space, const struct word *words, size_t count,
                       struct endings *endings, const struct pulse *pulse);
+    /* If the golden run names measurements: those of the last run_words, for one experiment after
+     * the other, by word and then by bit. They last until the next. */
+    const int64_t *(*measured)(const void *engine);
 
     /* For replay. `locate` refuses a fault that is not in its space, and says what would be. */
     bool (*locate)(void *target, const struct fault_name *name, struct coordinate *coordinate,

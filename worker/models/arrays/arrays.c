@@ -1,0 +1,227 @@
+#include "worker/models/arrays/arrays.h"
+
+#include <stdlib.h>
+#include <xxhash.h>
+
+#include "worker/models/arrays/narrate.h"
+#include "worker/models/arrays/tape.h"
+#include "worker/models/arrays/target.h"
+#include "worker/models/cpu/golden.h"
+
+enum { TAPE_CAPACITY = 1 << 26, WORDS_AT_ONCE = 256 };
+
+static const char *const gauge_names[GAUGE_COUNT] = {"faults", "extra", "predicted"};
+
+static void unload(void *context)
+{
+    struct arrays *arrays = context;
+    json_decref(arrays->topics);
+    json_decref(arrays->description);
+    profile_finish(&arrays->golden);
+    for (size_t i = 0; i < arrays->measurements.count; i++)
+        free(arrays->measurements.items[i]);
+    free((void *)arrays->measurements.items);
+    conduct_finish(&arrays->host.golden);
+    board_finish(&arrays->host.board);
+    free(arrays);
+}
+
+static bool choose_spaces(struct arrays *arrays, const json_t *names, struct error *error)
+{
+    for (size_t i = 0; i < json_array_size(names); i++) {
+        int space = choice_index(map_space_names, json_string_value(json_array_get(names, i)));
+        if (space < 0 || i == MAP_SPACE_COUNT)
+            return bad_input(error, "faults.spaces: this release does not have one of them");
+        arrays->spaces[arrays->space_count++] = (enum map_space)space;
+    }
+    return true;
+}
+
+static void name_measurements(struct arrays *arrays)
+{
+    *LIST_ADD(arrays->measurements) = copy_text("cycles");
+    for (enum array array = 0; array < ARRAY_COUNT; array++)
+        for (enum gauge gauge = 0; blueprint_has(&arrays->blueprint, array) && gauge < GAUGE_COUNT;
+             gauge++)
+            *LIST_ADD(arrays->measurements) =
+                format_text("%s_%s", array_names[array], gauge_names[gauge]);
+}
+
+void arrays_measure(const struct arrays *arrays, const struct fault_map *map,
+                    const struct counts *counts, int64_t *values)
+{
+    *values++ = (int64_t)blueprint_cycles(&arrays->blueprint, counts);
+    for (enum array array = 0; array < ARRAY_COUNT; array++) {
+        if (!blueprint_has(&arrays->blueprint, array))
+            continue;
+        values[GAUGE_EXTRA] =
+            (int64_t)counts->misses[array] - (int64_t)arrays->golden.counts.misses[array];
+        values[GAUGE_FAULTS] = values[GAUGE_PREDICTED] = 0;
+        for (size_t i = 0; i < map->arrays[array].count; i++) {
+            const struct flaw *flaw = &map->arrays[array].items[i];
+            values[GAUGE_FAULTS] += flaw->count;
+            values[GAUGE_PREDICTED] += (int64_t)profile_predict(&arrays->golden, array, flaw);
+        }
+        values += GAUGE_COUNT;
+    }
+}
+
+static void *load(const struct job *job, struct error *error)
+{
+    struct arrays *arrays = allocate(1, sizeof *arrays);
+    arrays->host.settings = job->settings;
+    if (blueprint_init(&arrays->blueprint, job->settings, error) &&
+        atlas_init(&arrays->atlas, &arrays->blueprint, job->settings, error) &&
+        choose_spaces(arrays, setting_at(job->settings, "faults.spaces"), error) &&
+        board_init(&arrays->host.board, job, error)) {
+        name_measurements(arrays);
+        return arrays;
+    }
+    unload(arrays);
+    return NULL;
+}
+
+static uint64_t digest_timing(const struct golden *golden, const struct counts *counts)
+{
+    struct buffer state = {0};
+    buffer_put(&state, 8, golden->digest);
+    buffer_put(&state, 8, golden->cycles);
+    for (enum array array = 0; array < ARRAY_COUNT; array++)
+        buffer_put(&state, 8, counts->misses[array]);
+    uint64_t digest = XXH3_64bits(state.bytes, state.size);
+    buffer_finish(&state);
+    return digest;
+}
+
+static bool run_golden(void *context, const struct pulse *pulse, struct golden *golden,
+                       struct error *error)
+{
+    struct arrays *arrays = context;
+    if (!golden_run(&arrays->host, pulse, golden, error))
+        return false;
+    if (!profile_init(&arrays->golden, &arrays->host, &arrays->blueprint, &(struct fault_map){0},
+                      pulse))
+        return interrupted(error);
+    golden->cycles = blueprint_cycles(&arrays->blueprint, &arrays->golden.counts);
+    golden->digest = digest_timing(golden, &arrays->golden.counts);
+    golden->measurements = (const char *const *)arrays->measurements.items;
+    golden->measurement_count = (unsigned)arrays->measurements.count;
+    return true;
+}
+
+static bool survey(void *context, const struct pulse *pulse, struct survey *survey,
+                   struct error *error)
+{
+    struct arrays *arrays = context;
+    arrays->description = board_describe(&arrays->host.board);
+    json_object_set_new(arrays->description, "ends", json_string(arrays->host.golden.end));
+    blueprint_describe(&arrays->blueprint, arrays->description);
+    arrays->topics = profile_topics(&arrays->golden, &arrays->atlas);
+    *survey = (struct survey){
+        .space_count = arrays->space_count,
+        .machine = arrays->description,
+        .profile = arrays->topics,
+    };
+    for (unsigned i = 0; i < arrays->space_count; i++)
+        survey->spaces[i] = (struct space){map_space_names[arrays->spaces[i]],
+                                           atlas_size(&arrays->atlas, arrays->spaces[i]),
+                                           .no_rate = "a fault map is permanent"};
+    return pulse_beat(pulse) || interrupted(error);
+}
+
+/* Each map is a word of its own, with one class of one coordinate. */
+static bool stream_classes(const void *context, unsigned space, const struct word_sink *sink,
+                           const struct pulse *pulse)
+{
+    const struct arrays *arrays = context;
+    uint64_t size = atlas_size(&arrays->atlas, arrays->spaces[space]);
+    for (uint64_t location = 0; location < size;) {
+        struct word words[WORDS_AT_ONCE];
+        size_t count = 0;
+        for (; count < WORDS_AT_ONCE && location < size; location++)
+            words[count++] =
+                (struct word){.location = location, .bits = 1, .weight = 1, .offset = location};
+        if (!sink->take(sink->context, words, count) || !pulse_beat(pulse))
+            return false;
+    }
+    return true;
+}
+
+/* No one instruction consumes a fault map. */
+static struct origin describe_pc(void *target, uint64_t pc)
+{
+    (void)target, (void)pc;
+    return (struct origin){0};
+}
+
+struct engine {
+    const struct arrays *arrays;
+    struct tape *tape; /* NULL for the plain engine */
+    int64_t *values;
+};
+
+static void *create_engine(const void *target, enum engine_kind kind)
+{
+    const struct arrays *arrays = target;
+    struct engine *engine = allocate(1, sizeof *engine);
+    engine->arrays = arrays;
+    if (kind == ENGINE_FAST)
+        engine->tape = tape_create(&arrays->host, &arrays->blueprint, TAPE_CAPACITY);
+    return engine;
+}
+
+static void destroy_engine(void *context)
+{
+    struct engine *engine = context;
+    if (!engine)
+        return;
+    tape_destroy(engine->tape);
+    free(engine->values);
+    free(engine);
+}
+
+static bool run_words(void *context, unsigned space, const struct word *words, size_t count,
+                      struct endings *endings, const struct pulse *pulse)
+{
+    struct engine *engine = context;
+    const struct arrays *arrays = engine->arrays;
+    size_t each = arrays->measurements.count;
+    free(engine->values);
+    engine->values = allocate(count * each, sizeof *engine->values);
+    bool going = true;
+    for (size_t i = 0; going && i < count; i++) {
+        struct fault_map map = atlas_map(&arrays->atlas, arrays->spaces[space], words[i].location);
+        struct counts counts = {0};
+        going = engine->tape
+                    ? tape_play(engine->tape, &map, &counts, pulse)
+                    : pipeline_run(&arrays->host, &arrays->blueprint, &map, NULL, &counts, pulse);
+        arrays_measure(arrays, &map, &counts, &engine->values[i * each]);
+        endings_set(&endings[i], 0, ENDING_MASKED);
+        fault_map_finish(&map);
+    }
+    return going;
+}
+
+static const int64_t *measured(const void *engine)
+{
+    return ((const struct engine *)engine)->values;
+}
+
+const struct model arrays_model = {
+    .name = "arrays",
+    .settings = arrays_settings,
+    .scan_only = "every fault map is run, and faults.maps says how many are random",
+    .bitless = true,
+    .load = load,
+    .unload = unload,
+    .run_golden = run_golden,
+    .survey = survey,
+    .stream_classes = stream_classes,
+    .describe_pc = describe_pc,
+    .create_engine = create_engine,
+    .destroy_engine = destroy_engine,
+    .run_words = run_words,
+    .measured = measured,
+    .locate = arrays_locate,
+    .replay = arrays_narrate,
+};
