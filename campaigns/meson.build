@@ -36,6 +36,13 @@ foreach name : kernel_names
     'flags': '-ffp-contract=off'}}
 endforeach
 
+# For the arrays model: a board with room, and calls that stay calls.
+foreach name : ['bytecode', 'chase', 'matrix', 'recursion']
+  programs += {name: {'sources': 'workloads' / name + '.c', 'flags': [
+    '-Wl,--defsym=ram_size=0x240000,--defsym=stack_size=0x10000',
+    '-fno-inline-functions', '-fno-optimize-sibling-calls']}}
+endforeach
+
 install_headers('include/upset/gpu.h', subdir: 'upset')
 
 # Every file that this folder builds, for tests to depend on.
