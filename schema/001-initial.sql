@@ -381,6 +381,65 @@ CREATE VIEW bias_maps AS
 SELECT r.campaign, r.array, r.entry, b.key AS bit,
        json_extract(r.content, '$.correct') - b.value AS bias0, b.value AS bias1
 FROM _map_rows r CROSS JOIN json_each(r.content, '$.bias1') b;
+-- The SDCs of an accelerator's flip-flops. `cycles` are those of all its inputs.
+CREATE VIEW _accelerators (campaign, name, space, method, cycles, inference_cycles) AS
+SELECT c.id, c.name, s.id, s.method,
+       1.0 * json_extract(p.content, '$.inputs') * json_extract(p.content, '$.cycles_per_inference'),
+       json_extract(p.content, '$.cycles_per_inference')
+FROM campaign c JOIN profile p ON p.campaign = c.id AND p.topic = 'accelerator'
+JOIN space s ON s.campaign = c.id AND s.name = 'flip-flops' AND s.no_rate IS NULL;
+
+CREATE VIEW _accelerator_flips (space, stratum, place, pc, bit, samples, weight) AS
+SELECT a.space, d.stratum,
+       (SELECT max(first) FROM place WHERE space = a.space AND first <= d.location), d.pc, d.bit,
+       d.samples, CASE a.method WHEN 'classes' THEN d.weight ELSE 1 END
+FROM _accelerators a CROSS JOIN draw d ON d.space = a.space AND d.ending = 3
+WHERE a.method <> 'exhaustive'
+UNION ALL
+SELECT a.space,
+       (SELECT stratum FROM part WHERE space = a.space AND pc = w.pc AND place = p.first),
+       p.first, w.pc, w.first_bit + b.n, w.weight, 1
+FROM _accelerators a CROSS JOIN word w ON w.space = a.space
+CROSS JOIN place p ON p.space = a.space
+     AND p.first = (SELECT max(first) FROM place WHERE space = a.space AND first <= w.location)
+CROSS JOIN word_bit b ON (w.done & w.plane0 & w.plane1 & ~w.plane2 & ~w.plane3) >> b.n & 1
+WHERE a.method = 'exhaustive';
+
+-- Equation 11 of Tyagi et al. at the raw rate of 16 nm, 50 FIT for 2^23 flip-flops, and 1 GHz.
+CREATE VIEW _accelerator_sdc AS
+SELECT *, sdc / cycles AS critical_flip_flops, sdc / cycles * 50 / 8388608 AS fit,
+       sdc / cycles * 50 / 8388608 * inference_cycles / 3.6e21 AS sdc_per_inference
+FROM (SELECT a.name AS campaign, a.cycles, a.inference_cycles, f.space, f.stratum, h.block,
+             p.register, i.function AS layer, f.bit, f.samples, f.weight,
+             f.samples * f.weight * h.scale AS sdc
+      FROM _accelerator_flips f CROSS JOIN _accelerators a ON a.space = f.space
+      CROSS JOIN stratum h ON h.space = f.space AND h.number = f.stratum
+      LEFT JOIN place p ON p.space = f.space AND p.first = f.place
+      LEFT JOIN site i ON i.campaign = a.campaign AND i.pc = f.pc);
+
+CREATE VIEW sdc_by_block AS
+SELECT campaign, block, sum(samples) AS samples, sum(sdc) AS sdc,
+       sum(critical_flip_flops) AS critical_flip_flops, sum(fit) AS fit_16nm,
+       sum(fit) / 5 AS fit_7nm, sum(sdc_per_inference) AS sdc_per_inference_16nm
+FROM _accelerator_sdc GROUP BY campaign, block;
+
+CREATE VIEW sdc_by_register AS
+SELECT campaign, block, register, sum(samples) AS samples, sum(sdc) AS sdc,
+       sum(critical_flip_flops) AS critical_flip_flops, sum(fit) AS fit_16nm,
+       sum(fit) / 5 AS fit_7nm, sum(sdc_per_inference) AS sdc_per_inference_16nm
+FROM _accelerator_sdc GROUP BY campaign, block, register;
+
+CREATE VIEW sdc_by_layer AS
+SELECT campaign, layer, sum(samples) AS samples, sum(sdc) AS sdc,
+       sum(critical_flip_flops) AS critical_flip_flops, sum(fit) AS fit_16nm,
+       sum(fit) / 5 AS fit_7nm, sum(sdc_per_inference) AS sdc_per_inference_16nm
+FROM _accelerator_sdc GROUP BY campaign, layer;
+
+CREATE VIEW sdc_by_bit AS
+SELECT campaign, bit, sum(samples) AS samples, sum(sdc) AS sdc,
+       sum(critical_flip_flops) AS critical_flip_flops, sum(fit) AS fit_16nm,
+       sum(fit) / 5 AS fit_7nm, sum(sdc_per_inference) AS sdc_per_inference_16nm
+FROM _accelerator_sdc GROUP BY campaign, bit;
 
 CREATE VIEW progress AS
 SELECT c.name AS campaign, s.name AS space, c.state, s.method,

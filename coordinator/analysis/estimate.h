@@ -59,6 +59,11 @@ struct interval {
     double low, high;
 };
 
+/* A probability or a rate. Its bounds are NAN if nothing is known of its error. */
+struct figure {
+    double value, low, high;
+};
+
 /* The z that a standard normal variable stays within, on both sides, with this probability. */
 double normal_quantile(double confidence);
 

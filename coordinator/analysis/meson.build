@@ -3,7 +3,9 @@ analysis = declare_dependency(
   dependencies: analysis_dependencies,
   link_with: static_library(
     'analysis',
+    'accelerator.c',
     'estimate.c',
+    'pareto.c',
     'precision.c',
     'ratio.c',
     'risk.c',

@@ -3,12 +3,8 @@
 #ifndef UPSET_COORDINATOR_ANALYSIS_TWO_LEVEL_H
 #define UPSET_COORDINATOR_ANALYSIS_TWO_LEVEL_H
 
+#include "coordinator/analysis/estimate.h"
 #include "coordinator/campaign/rate_table.h"
-
-/* A probability or a rate. Its bounds are NAN if nothing is known of its error. */
-struct figure {
-    double value, low, high;
-};
 
 enum effect {
     EFFECT_SDC,

@@ -267,7 +267,7 @@ static bool check_with_model(struct draft *draft, const struct setting *model_ke
     *LIST_ADD(table) = (struct setting){"sampling", SETTING_SECTION, .members = sampling_settings};
     *LIST_ADD(table) = (struct setting){"rates", SETTING_SECTION, .members = rates_settings};
     *LIST_ADD(table) = (struct setting){0};
-    bool ok = check_table(draft, table.items, error) &&
+    bool ok = check_table(draft, table.items, error) && rates_settle(draft->settings, error) &&
               sampling_settle(draft->settings, draft->tree.root, model, error);
     free(table.items);
     return ok;

@@ -57,9 +57,15 @@ bool rates_read_clock(const char *text, double *hertz, struct error *error)
     return read_quantity(text, clock_units, hertz, error);
 }
 
+const char *const process_node_names[] = {"16nm", "7nm", NULL};
+
 const struct setting rates_settings[] = {
-    {"upset_rate", SETTING_TEXT, .required = true, .read_quantity = rates_read_upset_rate},
-    {"clock", SETTING_TEXT, .required = true, .read_quantity = rates_read_clock},
+    {"upset_rate", SETTING_TEXT, .read_quantity = rates_read_upset_rate},
+    {"clock", SETTING_TEXT, .read_quantity = rates_read_clock},
+    {"node", SETTING_CHOICE, .choices = process_node_names},
+    {"logic_fit", SETTING_NUMBER, .minimum = 0, .maximum = 1e15},
+    {"fan_in", SETTING_NUMBER, .minimum = 1, .maximum = 1000},
+    {"chip_share", SETTING_NUMBER, .minimum = 1e-9, .maximum = 1},
     {0},
 };
 
@@ -73,18 +79,56 @@ static double quantity_at(const json_t *settings, const char *key, const struct 
 
 struct rates rates_of(const json_t *settings)
 {
-    return (struct rates){quantity_at(settings, "rates.upset_rate", upset_units),
-                          quantity_at(settings, "rates.clock", clock_units)};
+    const char *node = setting_text(settings, "rates.node");
+    return (struct rates){
+        quantity_at(settings, "rates.upset_rate", upset_units),
+        quantity_at(settings, "rates.clock", clock_units),
+        .has_node = node != NULL,
+        .has_logic =
+            setting_at(settings, "rates.logic_fit") || setting_at(settings, "rates.fan_in"),
+        .node = node ? (enum process_node)choice_index(process_node_names, node) : NODE_16_NM,
+        .logic_fit = setting_number(settings, "rates.logic_fit"),
+        .fan_in = setting_number(settings, "rates.fan_in"),
+        .chip_share = setting_number(settings, "rates.chip_share"),
+    };
 }
 
+bool rates_are_for_accelerator(struct rates rates)
+{
+    return rates.has_node || rates.has_logic || rates.chip_share > 0;
+}
+
+bool rates_settle(const json_t *settings, struct error *error)
+{
+    struct rates rates = rates_of(settings);
+    if (setting_at(settings, "rates.logic_fit") && rates.fan_in > 0)
+        return bad_input(error, "rates.logic_fit and rates.fan_in both give the rate of logic "
+                                "faults; keep one");
+    return rates_are_for_accelerator(rates) || (rates.fit_per_bit > 0) == (rates.hertz > 0) ||
+           bad_input(error, "the key 'rates.%s' is missing: an upset rate and a clock go together",
+                     rates.hertz > 0 ? "upset_rate" : "clock");
+}
+
+/* A node stands for a raw rate, so it keeps the fallback's out. */
 struct rates rates_or(struct rates rates, struct rates fallback)
 {
-    return (struct rates){rates.fit_per_bit > 0 ? rates.fit_per_bit : fallback.fit_per_bit,
-                          rates.hertz > 0 ? rates.hertz : fallback.hertz};
+    const struct rates *logic = rates.has_logic ? &rates : &fallback;
+    return (struct rates){
+        rates.fit_per_bit > 0 || rates.has_node ? rates.fit_per_bit : fallback.fit_per_bit,
+        rates.hertz > 0 ? rates.hertz : fallback.hertz,
+        .has_node = rates.has_node || fallback.has_node,
+        .has_logic = logic->has_logic,
+        .node = rates.has_node ? rates.node : fallback.node,
+        .logic_fit = logic->logic_fit,
+        .fan_in = logic->fan_in,
+        .chip_share = rates.chip_share > 0 ? rates.chip_share : fallback.chip_share,
+    };
 }
 
 bool rates_check(struct rates rates, struct error *error)
 {
+    if (rates_are_for_accelerator(rates))
+        return true;
     if (rates.fit_per_bit > 0 && rates.hertz == 0)
         return bad_input(error, "an upset rate needs a clock too, such as --clock '100 MHz'");
     if (rates.hertz > 0 && rates.fit_per_bit == 0)

@@ -10,6 +10,7 @@ cli = declare_dependency(
     'exec.c',
     'help.c',
     'loopback.c',
+    'protect.c',
     'rates.c',
     'operand.c',
     'remote.c',

@@ -9,7 +9,7 @@ static bool run(struct arguments *arguments, struct error *error)
     const char *output = arguments_text(arguments, "output");
     int format = (int)format_of_path(output);
     struct rates rates = {0};
-    if (!arguments_rates(arguments, &rates, error) ||
+    if (!arguments_accelerator_rates(arguments, &rates, error) ||
         !arguments_choice(arguments, "format", all_format_names, &format, error))
         return false;
     if (output && store_claims_file(path, output))
@@ -35,7 +35,8 @@ const struct command report_command = {
         "Prints each campaign's failure counts, extrapolated to its whole fault spaces, then the "
         "SDC probability and the program vulnerability factor. It works while a campaign runs, and "
         "then says that the report is partial. As HTML it is one page that also has the "
-        "fault-space map and commands that replay failures.\n\n"
+        "fault-space map and commands that replay failures. For an accelerator it adds the SDC "
+        "rate in FIT and per inference, ASIL verdicts and the cheapest protection.\n\n"
         "Example:\n"
         "  upset report sort.db --output sort.html",
     .flags =
@@ -44,6 +45,7 @@ const struct command report_command = {
             {"format", "FORMAT", "text, json, csv or html (default: by --output, else text)"},
             {"output", "FILE", "write to this file (default: standard output)"},
             RATE_FLAGS,
+            ACCELERATOR_FLAGS,
             {0},
         },
     .run = run,

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "common/text.h"
+#include "coordinator/report/accelerator.h"
 #include "coordinator/report/culprits.h"
 #include "coordinator/report/risks.h"
 #include "coordinator/report/timing.h"
@@ -123,6 +124,8 @@ json_t *figures_of_campaign(struct store *store, int64_t campaign, struct rates 
     json_object_set_new(about, "rates",
                         risks_describe(&spaces, setting_integer(about, "golden_cycles"), rates));
     timing_find(about, store, campaign);
+    json_object_set_new(about, "accelerator",
+                        accelerator_describe(store, campaign, &spaces, rates));
     stored_spaces_finish(&spaces);
     return about;
 }

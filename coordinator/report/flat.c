@@ -31,6 +31,12 @@ static const struct column columns[] = {
     {"risk.mttf_hours.low", "space_mttf_hours_low"},
     {"risk.mttf_hours.high", "space_mttf_hours_high"},
     {"risk.two_faults", "space_two_faults"},
+    {"accelerator.fit.estimate", "space_sdc_fit"},
+    {"accelerator.fit.low", "space_sdc_fit_low"},
+    {"accelerator.fit.high", "space_sdc_fit_high"},
+    {"accelerator.sdc_per_inference.estimate", "space_sdc_per_inference"},
+    {"accelerator.sdc_per_inference.low", "space_sdc_per_inference_low"},
+    {"accelerator.sdc_per_inference.high", "space_sdc_per_inference_high"},
     {0},
 };
 
@@ -47,11 +53,15 @@ static json_t *risk_of(const json_t *campaign, const json_t *space)
 
 static void add_space(json_t *rows, json_t *campaign, json_t *space)
 {
+    json_t *accelerator = json_object_get(campaign, "accelerator");
+    if (!json_equal(json_object_get(accelerator, "space"), json_object_get(space, "space")))
+        accelerator = NULL;
     for (enum outcome outcome = 0; outcome < OUTCOME_COUNT; outcome++)
         json_array_append_new(
-            rows, json_pack("{sO sO sO sb sO?}", "campaign", campaign, "space", space, "count",
+            rows, json_pack("{sO sO sO sb sO? sO?}", "campaign", campaign, "space", space, "count",
                             json_array_get(json_object_get(space, "outcomes"), outcome), "failure",
-                            outcome_is_failure(outcome), "risk", risk_of(campaign, space)));
+                            outcome_is_failure(outcome), "risk", risk_of(campaign, space),
+                            "accelerator", accelerator));
 }
 
 void flat_add_table(struct document *document, const json_t *campaigns)

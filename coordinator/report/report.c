@@ -1,6 +1,7 @@
 #include "coordinator/report/report.h"
 
 #include "common/text.h"
+#include "coordinator/report/accelerator.h"
 #include "coordinator/report/answer.h"
 #include "coordinator/report/blocks.h"
 #include "coordinator/report/culprits.h"
@@ -283,6 +284,7 @@ static void add_campaign(struct document *document, json_t *campaign, struct sto
         timing_add_sections(document, campaign);
     } else if (json_array_size(spaces)) {
         answer_add(document, campaign);
+        accelerator_add_sections(document, json_object_get(campaign, "accelerator"));
         if (pictured) {
             pictures_add_outcomes(document, campaign);
             pictures_add_detail(document, pictured, campaign);
@@ -364,8 +366,9 @@ bool report_build(struct document *document, struct store *store, const char *ca
     while (!campaign && (id = store_campaign_after(store, id)))
         json_array_append_new(campaigns, figures_of_campaign(store, id, rates));
     for (size_t i = 0; ok && i < json_array_size(campaigns); i++) {
-        const json_t *settings = json_object_get(json_array_get(campaigns, i), "settings");
-        ok = rates_check(rates_or(rates, rates_of(settings)), error);
+        const json_t *about = json_array_get(campaigns, i);
+        ok = json_is_object(json_object_get(about, "accelerator")) ||
+             rates_check(rates_or(rates, rates_of(json_object_get(about, "settings"))), error);
     }
     if (ok && store_is_sound(store))
         add_campaigns(document, store, campaigns);

@@ -3,6 +3,7 @@ store = declare_dependency(
   dependencies: store_dependencies,
   link_with: static_library(
     'store',
+    'accelerator.c',
     'campaigns.c',
     'detail.c',
     'measurements.c',

@@ -47,6 +47,11 @@ test('two-level-known', executable('test_two_level_known', 'test_two_level_known
   args: meson.project_source_root() / '..' / 'shared' / 'known',
   env: system_environment, depends: upset, suite: 'shared')
 
+test_protect = executable('test_protect', 'test_protect.c', dependencies: scene)
+test('protect', test_protect, env: system_environment, depends: upset, suite: 'system')
+test('protect-known', test_protect, args: meson.project_source_root() / '..' / 'shared' / 'known',
+  env: system_environment, depends: upset, suite: 'shared')
+
 # These need the examples, and so the cross compiler.
 if examples.length() > 0
   test('hardening', executable('test_hardening', 'test_hardening.c', dependencies: scene),

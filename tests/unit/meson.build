@@ -18,6 +18,7 @@ unit_tests = {
   'memory': [support],
   'outcomes': [support],
   'pairs': [support],
+  'protection': [analysis, cmocka],
   'protocol': [support],
   'places': [support],
   'ratio': [support, analysis],
