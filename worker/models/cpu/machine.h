@@ -72,7 +72,7 @@ static inline uint64_t hart_horizon(const struct hart *hart, uint64_t until)
  * instruction's operands. An instruction's reads come before its writes. */
 struct observer {
     void (*on_memory)(void *context, uint32_t address, uint32_t size, bool write);
-    void (*on_register)(void *context, unsigned number, bool write);
+    void (*on_register)(void *context, unsigned number, bool write); /* may be NULL */
     void *context;
 };
 
@@ -123,14 +123,14 @@ static inline void machine_note_memory(const struct machine *machine, uint32_t a
 
 static inline uint32_t machine_get_register(const struct machine *machine, unsigned number)
 {
-    if (machine->observer)
+    if (machine->observer && machine->observer->on_register)
         machine->observer->on_register(machine->observer->context, number, false);
     return machine->hart.x[number];
 }
 
 static inline void machine_set_register(struct machine *machine, unsigned number, uint32_t value)
 {
-    if (machine->observer)
+    if (machine->observer && machine->observer->on_register)
         machine->observer->on_register(machine->observer->context, number, true);
     machine->hart.x[number] = value;
 }

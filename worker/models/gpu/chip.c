@@ -6,6 +6,11 @@
 
 enum { REG_TP = 4, STACK_RESERVE = 16 }; /* above sp, for the reservation of lr.w */
 
+static size_t warps_size(const struct design *design)
+{
+    return sizeof(struct warp) * design->multiprocessors * design->warp_slots;
+}
+
 void chip_init(struct chip *chip, const struct design *design, struct machine *host,
                executor *execute)
 {
@@ -15,7 +20,7 @@ void chip_init(struct chip *chip, const struct design *design, struct machine *h
         .execute = execute,
         .cells = allocate_sparse(4 * (size_t)design->host_cells),
         .multiprocessors = allocate(design->multiprocessors, sizeof *chip->multiprocessors),
-        .warps = allocate(design->multiprocessors * design->warp_slots, sizeof *chip->warps),
+        .warps = allocate_sparse(warps_size(design)),
     };
 }
 
@@ -23,7 +28,7 @@ void chip_finish(struct chip *chip)
 {
     free_sparse(chip->cells, 4 * (size_t)chip->design->host_cells);
     free(chip->multiprocessors);
-    free(chip->warps);
+    free_sparse(chip->warps, warps_size(chip->design));
     map_finish(&chip->kernels);
 }
 
@@ -60,12 +65,19 @@ static void copy_cells(struct chip *chip, const struct chip *from, uint32_t cell
     memcpy(&chip->cells[cell], &from->cells[cell], 4 * (size_t)count);
 }
 
-void chip_copy(struct chip *chip, const struct chip *from)
+void chip_abandon(struct chip *chip)
 {
-    const struct launch *launch = &from->launch;
-    for (unsigned i = 0; i < chip->design->multiprocessors; i++) {
+    for (unsigned i = 0; i < chip->design->multiprocessors; i++)
         for (unsigned slot = 0; slot < slots_in_use(chip); slot++)
             clear_stacks(chip, warp_in(chip, i, slot));
+    chip->is_busy = false;
+}
+
+void chip_copy(struct chip *chip, const struct chip *from)
+{
+    chip_abandon(chip);
+    const struct launch *launch = &from->launch;
+    for (unsigned i = 0; i < chip->design->multiprocessors; i++) {
         for (unsigned slot = 0; slot < slots_in_use(from); slot++) {
             const struct warp *warp = warp_in(from, i, slot);
             *warp_in(chip, i, slot) = *warp;
@@ -224,9 +236,8 @@ static bool admit(struct chip *chip, const struct warp *warp, const struct line 
     return false;
 }
 
-/* The first slot in turn that is ready. If none is, `soonest` says when one will be. */
-static bool choose(const struct chip *chip, const struct multiprocessor *multiprocessor,
-                   unsigned *slot, uint64_t *soonest)
+/* The first slot in turn that is ready. If none is, it notes when one will be. */
+static bool choose(const struct chip *chip, struct multiprocessor *multiprocessor, unsigned *slot)
 {
     unsigned count = slots_in_use(chip);
     uint64_t first = NEVER;
@@ -239,23 +250,15 @@ static bool choose(const struct chip *chip, const struct multiprocessor *multipr
         }
         first = wake < first ? wake : first;
     }
-    *soonest = first;
+    multiprocessor->soonest = first;
     return false;
-}
-
-const struct warp *chip_next_warp(const struct chip *chip, unsigned multiprocessor)
-{
-    unsigned slot = 0;
-    return choose(chip, &chip->multiprocessors[multiprocessor], &slot, &(uint64_t){0})
-               ? warp_in(chip, multiprocessor, slot)
-               : NULL;
 }
 
 static void issue(struct chip *chip, unsigned index)
 {
     struct multiprocessor *multiprocessor = &chip->multiprocessors[index];
     unsigned slot = 0;
-    if (!choose(chip, multiprocessor, &slot, &multiprocessor->soonest))
+    if (!choose(chip, multiprocessor, &slot))
         return;
     struct warp *warp = warp_in(chip, index, slot);
     const struct line *line = listing_at(&chip->design->listing, warp->pc);
@@ -280,7 +283,7 @@ static void hang_at_barrier(struct chip *chip)
             const struct warp *warp = warp_in(chip, i, slot);
             if (warp->waiting)
                 blame(chip, warp, lowest_bit(warp->waiting),
-                      warp->pcs[lowest_bit(warp->waiting)] - 4);
+                      warp->pcs.lanes[lowest_bit(warp->waiting)] - 4);
         }
 }
 

@@ -22,7 +22,7 @@ struct step {
     const struct line *line;
     unsigned lane;
     uint32_t sources[SOURCES];
-    uint32_t result;        /* of a branch: whether it is taken */
+    uint32_t result, next_pc;
     uint32_t address, spot; /* of its access; the spot is 0 if it has none */
     uint32_t before, after; /* the cell of that spot */
 };
@@ -55,9 +55,9 @@ struct chip {
     bool is_busy;
     uint32_t dealt, resident; /* blocks */
 
-    /* A fault: these lanes of this warp take their next branch the other way. */
-    const struct warp *misled;
-    uint32_t misled_lanes;
+    /* If it is set, the plain executor lets it change a result or a next_pc. */
+    void (*tamper)(const void *fault, const struct chip *chip, struct step *step);
+    const void *fault;
 
     /* The thread that stopped the run, if one did. */
     const struct warp *culprit;
@@ -70,6 +70,9 @@ void chip_init(struct chip *chip, const struct design *design, struct machine *h
                executor *execute);
 void chip_finish(struct chip *chip);
 
+/* Drops the launch that is running, if any. */
+void chip_abandon(struct chip *chip);
+
 /* Takes over all of another chip's state that any run can see. */
 void chip_copy(struct chip *chip, const struct chip *from);
 
@@ -78,9 +81,6 @@ void chip_launch(struct chip *chip);
 
 /* Runs until the launch is over, the run stops, or this cycle is reached. */
 void chip_run(struct chip *chip, uint64_t until);
-
-/* The warp that a multiprocessor issues in this cycle, or NULL. */
-const struct warp *chip_next_warp(const struct chip *chip, unsigned multiprocessor);
 
 void chip_crash(struct chip *chip, const struct warp *warp, unsigned lane, enum ending cause,
                 uint32_t address);

@@ -2,7 +2,6 @@
 #ifndef UPSET_WORKER_MODELS_GPU_GOLDEN_H
 #define UPSET_WORKER_MODELS_GPU_GOLDEN_H
 
-#include "worker/models/gpu/chip.h"
 #include "worker/models/gpu/target.h"
 
 bool gpu_golden_run(struct gpu *gpu, const struct pulse *pulse, struct golden *golden,

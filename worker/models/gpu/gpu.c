@@ -2,15 +2,37 @@
 
 #include <stdlib.h>
 
+#include "worker/models/cpu/cpu.h"
+#include "worker/models/gpu/classes.h"
+#include "worker/models/gpu/fast/relay.h"
 #include "worker/models/gpu/golden.h"
+#include "worker/models/gpu/inventory.h"
+#include "worker/models/gpu/replay.h"
+#include "worker/models/gpu/run.h"
+#include "worker/models/riscv/dwarf.h"
 
 static void unload(void *context)
 {
     struct gpu *gpu = context;
+    inventory_destroy(gpu->inventory);
     design_finish(&gpu->design);
+    dwarf_destroy(gpu->host.dwarf);
     conduct_finish(&gpu->host.golden);
     board_finish(&gpu->host.board);
     free(gpu);
+}
+
+static bool choose_spaces(struct gpu *gpu, const json_t *settings, struct error *error)
+{
+    const json_t *names = setting_at(settings, "faults.spaces");
+    for (size_t i = 0; i < json_array_size(names); i++) {
+        int space = choice_index(gpu_space_names, json_string_value(json_array_get(names, i)));
+        if (space < 0 || i == GPU_SPACE_COUNT)
+            return bad_input(error, "faults.spaces: this release does not have one of them");
+        gpu->spaces[gpu->space_count++] = (enum gpu_space)space;
+    }
+    gpu->seed = setting_integer(settings, "sampling.seed");
+    return pairs_from_settings(&gpu->pairs, settings, error);
 }
 
 static void *load(const struct job *job, struct error *error)
@@ -18,7 +40,8 @@ static void *load(const struct job *job, struct error *error)
     struct gpu *gpu = allocate(1, sizeof *gpu);
     gpu->host.settings = job->settings;
     if (board_init(&gpu->host.board, job, error) &&
-        design_init(&gpu->design, &gpu->host.board, job->settings, error))
+        design_init(&gpu->design, &gpu->host.board, job->settings, error) &&
+        choose_spaces(gpu, job->settings, error))
         return gpu;
     unload(gpu);
     return NULL;
@@ -30,10 +53,97 @@ static bool run_golden(void *gpu, const struct pulse *pulse, struct golden *gold
     return gpu_golden_run(gpu, pulse, golden, error);
 }
 
+static bool survey(void *context, const struct pulse *pulse, struct survey *survey,
+                   struct error *error)
+{
+    struct gpu *gpu = context;
+    if (!inventory_take(gpu, pulse, error))
+        return false;
+    const struct inventory *inventory = gpu->inventory;
+    *survey = (struct survey){.space_count = gpu->space_count,
+                              .memory_bytes = inventory->memory_bytes,
+                              .machine = inventory->machine,
+                              .profile = inventory->profile};
+    for (unsigned i = 0; i < gpu->space_count; i++) {
+        enum gpu_space space = gpu->spaces[i];
+        survey->spaces[i] = (struct space){
+            .name = gpu_space_names[space],
+            .size = inventory->sizes[space],
+            .places = inventory->places[space].items,
+            .place_count = inventory->places[space].count,
+            .blocks = inventory->blocks[space].items,
+            .block_count = inventory->blocks[space].count,
+            .no_rate =
+                space == GPU_RESULTS ? "its faults strike results, and not stored bits" : NULL,
+        };
+    }
+    return true;
+}
+
+static bool stream_classes(const void *context, unsigned space, const struct word_sink *sink,
+                           const struct pulse *pulse)
+{
+    const struct gpu *gpu = context;
+    return gpu_classes_stream(gpu, gpu->spaces[space], sink, pulse);
+}
+
+static struct origin describe_pc(void *context, uint64_t pc)
+{
+    struct gpu *gpu = context;
+    return cpu_model.describe_pc(&gpu->host, pc);
+}
+
+struct engine {
+    const struct gpu *gpu;
+    struct relay *relay; /* NULL for the plain engine */
+};
+
+static void *create_engine(const void *gpu, enum engine_kind kind)
+{
+    struct engine *engine = allocate(1, sizeof *engine);
+    *engine = (struct engine){gpu, kind == ENGINE_FAST ? relay_create(gpu) : NULL};
+    return engine;
+}
+
+static void destroy_engine(void *context)
+{
+    struct engine *engine = context;
+    if (engine)
+        relay_destroy(engine->relay);
+    free(engine);
+}
+
+static bool run_words(void *context, unsigned index, const struct word *words, size_t count,
+                      struct endings *endings, const struct pulse *pulse)
+{
+    const struct engine *engine = context;
+    enum gpu_space space = engine->gpu->spaces[index];
+    if (engine->relay)
+        return relay_run(engine->relay, space, words, count, endings, pulse);
+    for (size_t i = 0; i < count; i++)
+        for (uint32_t bits = words[i].bits; bits; bits &= bits - 1) {
+            struct gpu_fault fault = {engine->gpu, space, words[i].cycle, words[i].location,
+                                      words[i].first_bit + lowest_bit(bits)};
+            enum ending ending = ENDING_MASKED;
+            if (!run_experiment(engine->gpu, &fault, &ending, pulse))
+                return false;
+            endings_set(&endings[i], lowest_bit(bits), ending);
+        }
+    return true;
+}
+
 const struct model gpu_model = {
     .name = "gpu",
     .settings = gpu_settings,
     .load = load,
     .unload = unload,
     .run_golden = run_golden,
+    .survey = survey,
+    .stream_classes = stream_classes,
+    .describe_pc = describe_pc,
+    .create_engine = create_engine,
+    .destroy_engine = destroy_engine,
+    .run_words = run_words,
+    .locate = gpu_locate,
+    .replay = gpu_narrate,
 };

@@ -30,6 +30,7 @@ static const struct setting machine[] = {
 static const struct setting faults[] = {
     {"spaces", SETTING_CHOICE, .list = true, .fallback = "[vector-registers]",
      .choices = gpu_space_names},
+    PAIR_SETTINGS,
     {0},
 };
 

@@ -2,6 +2,7 @@
 #ifndef UPSET_WORKER_MODELS_GPU_TARGET_H
 #define UPSET_WORKER_MODELS_GPU_TARGET_H
 
+#include "common/pair.h"
 #include "worker/models/cpu/target.h"
 #include "worker/models/gpu/design.h"
 
@@ -13,6 +14,10 @@ struct gpu {
     struct design design;
     enum gpu_space spaces[GPU_SPACE_COUNT];
     unsigned space_count;
+    struct pairs pairs;
+    uint64_t seed; /* of random values */
+
+    struct inventory *inventory; /* after the survey */
 };
 
 #endif

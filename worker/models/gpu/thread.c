@@ -108,31 +108,37 @@ static bool access_memory(struct chip *chip, struct warp *warp, struct step *ste
     return true;
 }
 
-static uint32_t identity(const struct chip *chip, const struct step *step)
+uint32_t thread_identity(const struct chip *chip, const struct warp *warp, const struct line *line,
+                         unsigned lane)
 {
-    const uint32_t values[] = {step->warp->first_thread + step->lane, step->warp->block,
-                               chip->launch.threads, chip->launch.blocks, chip->design->lanes};
-    return values[instruction_csr(&step->line->instruction) - CSR_THREAD];
+    const uint32_t values[] = {warp->first_thread + lane, warp->block, chip->launch.threads,
+                               chip->launch.blocks, chip->design->lanes};
+    return values[instruction_csr(&line->instruction) - CSR_THREAD];
 }
 
 /* False if the thread crashes. */
 static bool perform(struct chip *chip, struct warp *warp, struct step *step)
 {
     const struct line *line = step->line;
+    const struct instruction *instruction = &line->instruction;
+    step->next_pc = line->pc + instruction->length;
     switch (line->kind) {
     case KIND_COMPUTE:
     case KIND_FLOAT:
         step->result = thread_compute(line, step->sources);
         return true;
     case KIND_BRANCH:
-        step->result = thread_compute(line, step->sources) ^
-                       (warp == chip->misled && chip->misled_lanes >> step->lane & 1);
+        if (thread_compute(line, step->sources))
+            step->next_pc = line->pc + instruction->immediate;
         return true;
     case KIND_JUMP:
-        step->result = line->pc + line->instruction.length;
+        step->result = step->next_pc;
+        step->next_pc = instruction->op == OP_JAL
+                            ? line->pc + instruction->immediate
+                            : (step->sources[0] + instruction->immediate) & ~1U;
         return true;
     case KIND_IDENTITY:
-        step->result = identity(chip, step);
+        step->result = thread_identity(chip, warp, line, step->lane);
         return true;
     case KIND_BARRIER:
     case KIND_NOTHING:
@@ -151,6 +157,8 @@ static bool take_step(struct chip *chip, struct warp *warp, struct step *step)
             step->sources[i] = read_cell(chip, chip_row(chip, warp, sources[i]) + step->lane);
     if (!perform(chip, warp, step))
         return false;
+    if (chip->tamper)
+        chip->tamper(chip->fault, chip, step);
     if (instruction->rd)
         write_cell(chip, warp, chip_row(chip, warp, instruction->rd) + step->lane, step->result);
     if (chip->watcher.on_step)
@@ -158,20 +166,10 @@ static bool take_step(struct chip *chip, struct warp *warp, struct step *step)
     return true;
 }
 
-static uint32_t next_pc(const struct step *step)
-{
-    const struct line *line = step->line;
-    const struct instruction *instruction = &line->instruction;
-    if (instruction->op == OP_JALR)
-        return (step->sources[0] + instruction->immediate) & ~1U;
-    bool jumps = instruction->op == OP_JAL || (line->kind == KIND_BRANCH && step->result);
-    return line->pc + (jumps ? instruction->immediate : instruction->length);
-}
-
 enum latency threads_execute(struct chip *chip, struct warp *warp, const struct line *line)
 {
     enum latency latency = line->latency;
-    uint32_t lanes = warp->active;
+    uint32_t lanes = warp->issued = warp->active;
     warp->depth += line->nesting;
     for (uint32_t left = lanes; left; left &= left - 1) {
         struct step step = {warp, line, lowest_bit(left)};
@@ -179,7 +177,7 @@ enum latency threads_execute(struct chip *chip, struct warp *warp, const struct 
             return latency;
         if (step.spot && chip_latency_at(chip, step.spot) > latency)
             latency = chip_latency_at(chip, step.spot);
-        warp_park(warp, 1U << step.lane, next_pc(&step));
+        warp_park(warp, 1U << step.lane, step.next_pc);
     }
     if (line->kind == KIND_BARRIER)
         warp->waiting |= lanes;

@@ -10,6 +10,9 @@ enum latency threads_execute(struct chip *chip, struct warp *warp, const struct 
 /* The result of a line of KIND_COMPUTE or KIND_FLOAT, or whether a branch is taken. */
 uint32_t thread_compute(const struct line *line, const uint32_t sources[SOURCES]);
 
+uint32_t thread_identity(const struct chip *chip, const struct warp *warp, const struct line *line,
+                         unsigned lane);
+
 /* The access of a load, a store or an atomic instruction. */
 struct request {
     uint32_t address;

@@ -91,24 +91,26 @@ static void compare_variables(const struct machine *machine, size_t most, struct
     }
 }
 
-static void conclude(struct target *target, struct trial *trial, struct story *story)
+void narrate_end(struct target *target, struct machine *machine, size_t most_values,
+                 struct story *story)
 {
-    const struct hart *hart = &trial->runner.machine.hart;
-    trial_advance(trial, UINT64_MAX);
-    story->ending = machine_ending(&trial->runner.machine);
+    const struct hart *hart = &machine->hart;
+    story->ending = machine_ending(machine);
     story->end = event_at(target, hart->cycle - (hart->stop != STOP_HANG), hart->pc,
                           describe_end(target, hart));
     for (unsigned stream = 0; stream < OUTPUT_STREAMS; stream++) {
         story->golden_output[stream] = buffer_span(&target->golden.output[stream]);
-        story->output[stream] = trial->output[stream];
+        story->output[stream] = machine->transcript[stream];
         story->output_size[stream] = hart->exchange.written[stream];
-        trial->output[stream] = (struct buffer){0};
+        machine->transcript[stream] = (struct buffer){0};
     }
     story_add_fact(story, "golden_cycles", "golden cycles",
                    json_integer((json_int_t)target->golden.cycles));
     story_add_fact(story, "faulty_cycles", "faulty cycles", json_integer((json_int_t)hart->cycle));
     story_add_fact(story, "exit_status", "exit status",
                    hart->stop == STOP_EXIT ? json_integer(hart->exit_status) : NULL);
+    if (hart->stop == STOP_EXIT)
+        compare_variables(machine, most_values, story);
 }
 
 void narrate(void *context, const struct coordinate *coordinate, size_t most_steps,
@@ -126,8 +128,7 @@ void narrate(void *context, const struct coordinate *coordinate, size_t most_ste
                        json_string(pattern_names[target->faults.pattern]));
     strike(target, space, &trial, story);
     lockstep_follow(target, coordinate, &trial, most_steps, story);
-    conclude(target, &trial, story);
-    if (trial.runner.machine.hart.stop == STOP_EXIT)
-        compare_variables(&trial.runner.machine, most_steps, story);
+    trial_advance(&trial, UINT64_MAX);
+    narrate_end(target, &trial.runner.machine, most_steps, story);
     trial_finish(&trial);
 }
