@@ -48,6 +48,22 @@ install_headers('include/upset/gpu.h', subdir: 'upset')
 # Every file that this folder builds, for tests to depend on.
 examples = []
 
+examples_folder = get_option('datadir') / 'upset' / 'campaigns'
+
+# The npu model's example is made on the host, and so needs no cross compiler.
+network_builder = declare_dependency(
+  dependencies: models,
+  link_with: static_library('builder', 'stripes/builder.c', dependencies: models),
+)
+example_network = custom_target(
+  'stripes.tflite',
+  output: ['stripes.tflite', 'stripes.npy'],
+  command: [executable('make-stripes', 'stripes/main.c', dependencies: network_builder), '@OUTPUT@'],
+  install: true,
+  install_dir: examples_folder,
+)
+configure_file(input: 'stripes.yaml', output: 'stripes.yaml', copy: true, install_dir: examples_folder)
+
 cross_compiler = find_program('riscv64-unknown-elf-gcc', required: get_option('examples'))
 if not cross_compiler.found()
   subdir_done()
@@ -63,7 +79,6 @@ guest_flags = [
   '-I' + meson.project_source_root(), '-I' + meson.current_source_dir() / 'include',
 ]
 runtime = files('runtime/start.S', 'runtime/console.c')
-examples_folder = get_option('datadir') / 'upset' / 'campaigns'
 
 foreach name, program : programs
   has_runtime = program.get('runtime', true)
@@ -90,4 +105,4 @@ foreach name, program : programs
     configure_file(input: file, output: file, copy: true, install_dir: examples_folder)
   endforeach
 endforeach
-alias_target('examples', examples)
+alias_target('examples', examples, example_network)

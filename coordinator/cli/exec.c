@@ -4,6 +4,7 @@
 #include "coordinator/cli/commands.h"
 #include "coordinator/report/document.h"
 #include "coordinator/report/output.h"
+#include "coordinator/store/store.h"
 #include "worker/models/model.h"
 
 /* `trouble` is NULL if the run came to its exit. */
@@ -25,16 +26,32 @@ static bool show(const struct golden *golden, const char *trouble, enum format f
     return ok;
 }
 
+static bool save(const struct subject *subject, const char *path, struct error *error)
+{
+    if (!subject->golden.output_file.size)
+        return bad_input(error,
+                         "--output: the model %s has no output file; redirect what it prints",
+                         subject->model->name);
+    if (store_claims_file(path, path))
+        return bad_input(error, "--output %s would overwrite a database; name another file", path);
+    return output_write(path, subject->golden.output_file, error);
+}
+
 static bool run(struct arguments *arguments, struct error *error)
 {
-    int format = FORMAT_TEXT;
+    int format = FORMAT_TEXT, engine = ENGINE_FAST;
+    const char *path = arguments_text(arguments, "output");
     struct job job = {0};
     struct subject subject = {0};
     bool ok = arguments_choice(arguments, "format", format_names, &format, error) &&
+              arguments_choice(arguments, "engine", engine_names, &engine, error) &&
               campaign_load(&job, arguments_operands(arguments)[0], arguments_all(arguments, "set"),
-                            error) &&
-              subject_init(&subject, &job, NULL, error);
-    if (subject.target)
+                            error);
+    job.engine = (enum engine_kind)engine;
+    ok = ok && subject_init(&subject, &job, NULL, error);
+    if (ok && path)
+        ok = save(&subject, path, error);
+    else if (subject.target)
         ok = show(&subject.golden, ok ? NULL : error->text, (enum format)format, error) && ok;
     arguments_set_status(arguments, subject.golden.exit_status);
     subject_finish(&subject);
@@ -58,6 +75,9 @@ const struct command exec_command = {
         (const struct flag[]){
             {"set", "KEY=VALUE", "override a dotted key of the campaign with a YAML value", true},
             {"format", "text|json", "json has the output, the status and the cycles in one object"},
+            {"output", "FILE.npy", "write a network's outputs to this file, and print nothing"},
+            {"engine", "fast|plain",
+             "plain takes a network through the accelerator cycle by cycle"},
             {0},
         },
     .run = run,

@@ -67,6 +67,14 @@ bool census_take(const struct study *study, unsigned space, const struct pulse *
                                   allocate(count, sizeof(struct stratum)), count};
     for (size_t i = 0; i < count; i++)
         evidence->strata[i].size = count > 1 ? about->blocks[i].size : about->size;
+    if (study->subject.model->word_at) {
+        for (struct stratum *stratum = evidence->strata; stratum < evidence->strata + count;
+             stratum++) {
+            stratum->live = stratum->classes = stratum->size;
+            stratum->weight_squares = (double)stratum->size;
+        }
+        return true;
+    }
     struct counter counter = {evidence->strata, strata_index_of(evidence)};
     bool whole = study->subject.model->stream_classes(
         study->subject.target, space, &(struct word_sink){count_words, &counter}, pulse);

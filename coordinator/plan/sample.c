@@ -126,6 +126,18 @@ static bool match_words(void *context, const struct word *words, size_t count)
     return true;
 }
 
+/* Where every coordinate is its own class, the line of any method is the raw space. */
+static void look_up_words(struct matcher *matcher, const struct subject *subject, unsigned space)
+{
+    matcher->method = METHOD_RAW;
+    for (uint64_t position = 0;
+         (position = matcher->points[matcher->sample->hits.count].position) != UINT64_MAX;) {
+        struct word word = subject->model->word_at(subject->target, space, position);
+        assert(position - word.offset < count_bits(word.bits));
+        match_word(matcher, &word);
+    }
+}
+
 bool sample_init(struct sample *sample, const struct study *study, unsigned space,
                  const struct evidence *evidence, struct draws draws, const struct pulse *pulse)
 {
@@ -133,8 +145,12 @@ bool sample_init(struct sample *sample, const struct study *study, unsigned spac
     struct matcher matcher = {sample, evidence->method, strata_index_of(evidence),
                               allocate(evidence->count, sizeof *matcher.next)};
     throw_points(&matcher, study->sampling.seed, study->survey.spaces[space].name, evidence);
-    bool whole = study->subject.model->stream_classes(
-        study->subject.target, space, &(struct word_sink){match_words, &matcher}, pulse);
+    bool whole = true;
+    if (study->subject.model->word_at)
+        look_up_words(&matcher, &study->subject, space);
+    else
+        whole = study->subject.model->stream_classes(
+            study->subject.target, space, &(struct word_sink){match_words, &matcher}, pulse);
     free(matcher.index.ends);
     free(matcher.next);
     free(matcher.points);

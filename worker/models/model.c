@@ -5,8 +5,9 @@
 #include "worker/models/arrays/arrays.h"
 #include "worker/models/cpu/cpu.h"
 #include "worker/models/gpu/gpu.h"
+#include "worker/models/npu/npu.h"
 
-const struct model *const models[] = {&cpu_model, &gpu_model, &arrays_model, NULL};
+const struct model *const models[] = {&cpu_model, &gpu_model, &npu_model, &arrays_model, NULL};
 
 const struct model *model_named(const char *name)
 {

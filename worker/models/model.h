@@ -18,6 +18,7 @@ struct golden {
     uint64_t digest; /* of the whole run: equal on every correct machine */
     int exit_status;
     struct span output[OUTPUT_STREAMS]; /* standard output and standard error */
+    struct span output_file; /* what `exec --output` writes; empty if the model has no such thing */
 
     /* The names of what each experiment measures beside its outcome. Most models have none. */
     const char *const *measurements;
@@ -154,6 +155,9 @@ struct model {
                    struct error *error);
     bool (*stream_classes)(const void *target, unsigned space, const struct word_sink *sink,
                            const struct pulse *pulse);
+    /* Only for a model in which every coordinate is a class of its own: the word that holds a
+     * position of the raw space. Samples are then drawn without streaming the classes. */
+    struct word (*word_at)(const void *target, unsigned space, uint64_t position);
     struct origin (*describe_pc)(void *target, uint64_t pc);
     /* The variable that a place with a register's name holds at an instruction, or NULL. A model
      * that cannot tell leaves this out. */
