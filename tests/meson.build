@@ -5,5 +5,8 @@ if cmocka.found()
   subdir('system')
   subdir('cluster')
   subdir('bench')
+  if examples.length() > 0
+    subdir('gpu')
+  endif
 endif
 subdir('fuzz')
