@@ -150,21 +150,20 @@ static bool compare_deeds(struct narrator *narrator, uint64_t cycle)
 {
     const struct side *golden = &narrator->golden, *faulty = &narrator->faulty;
     for (size_t i = 0; i < golden->deeds.count || i < faulty->deeds.count; i++) {
-        const struct deed *deed = i < golden->deeds.count ? &golden->deeds.items[i] : NULL,
-                          *other = i < faulty->deeds.count ? &faulty->deeds.items[i] : NULL;
-        bool is_same =
-            deed && other && deed->block == other->block && deed->thread == other->thread;
+        bool in_both = i < golden->deeds.count && i < faulty->deeds.count;
+        const struct deed *deed = &(i < golden->deeds.count ? golden : faulty)->deeds.items[i],
+                          *other = in_both ? &faulty->deeds.items[i] : deed;
+        bool is_same = in_both && deed->block == other->block && deed->thread == other->thread;
         if (is_same && deeds_differ(&deed->step, &other->step) && has_room(narrator))
             *LIST_ADD(narrator->story->steps) = deed_event(narrator, cycle, deed, &other->step);
         if (is_same && deed->step.next_pc == other->step.next_pc)
             continue;
-        const struct deed *either = &(i < golden->deeds.count ? golden : faulty)->deeds.items[i];
-        turn(narrator, FATE_LEFT_PATH, cycle, either->step.line->pc,
+        turn(narrator, FATE_LEFT_PATH, cycle, deed->step.line->pc,
              is_same ? "the thread goes another way"
              : run_goes_on(&faulty->run.chip)
                  ? "warps issue in another order, as an access has reached another memory"
                  : "the run stops");
-        narrator->story->turn.unit = name_thread(either->block, either->thread);
+        narrator->story->turn.unit = name_thread(deed->block, deed->thread);
         return false;
     }
     return true;
