@@ -84,6 +84,11 @@ static void add_levels(struct document *document, const json_t *figures)
         document_paragraph(
             document, "%s--chip-share gives the accelerator's share of your chip.",
             json_array_size(levels) ? "That share is assumed from the number of MACs; " : "");
+    document_paragraph(
+        document,
+        "The model has %s flip-flops. A real design may have many more, and the rate grows "
+        "with them: `upset protect --blocks` takes your own counts.",
+        text_count(setting_integer(figures, "flip_flops")).text);
     protection_add_caveat(document);
 }
 

@@ -290,6 +290,8 @@ static json_t *describe(struct store *store, int64_t campaign, const json_t *pro
                   "cycles_per_inference", (json_int_t)plan.cycles, "inference_seconds",
                   study.seconds, "confidence", space->evidence.confidence, "chip_share", chip_share,
                   "chip_share_given", rates.chip_share > 0);
+    double size = (double)evidence_whole(&space->evidence).size;
+    json_object_set_new(figures, "flip_flops", json_integer(llround(size / study.cycles)));
     json_object_update_new(
         figures, with_rates(protection_describe_rates(rates), &study, count_sdc(&space->evidence)));
     json_object_update_new(

@@ -47,6 +47,11 @@ test('two-level-known', executable('test_two_level_known', 'test_two_level_known
   args: meson.project_source_root() / '..' / 'shared' / 'known',
   env: system_environment, depends: upset, suite: 'shared')
 
+test('accelerator',
+  executable('test_accelerator', 'test_accelerator.c', dependencies: [scene, network_builder]),
+  env: system_environment + {'BUILT': meson.project_build_root()},
+  depends: [upset, example_network], suite: 'system', timeout: 300)
+
 test_protect = executable('test_protect', 'test_protect.c', dependencies: scene)
 test('protect', test_protect, env: system_environment, depends: upset, suite: 'system')
 test('protect-known', test_protect, args: meson.project_source_root() / '..' / 'shared' / 'known',
