@@ -51,6 +51,7 @@ echo '| --- | ---: | ---: | ---: |'
 row 'p_sdc spans a factor of 100' 40 100 free
 row 'p_sdc spans a factor of 2' 40 2 free
 row 'p_sdc spans a factor of 2, no areas' 40 2 none
+row 'p_sdc spans 3%, no areas' 40 1.03 none
 row 'Equal p_sdc, no areas' 40 1 none
 row 'Equal p_sdc, areas in proportion to 9-digit counts' 40 1 proportional
 row 'p_sdc spans a factor of 100' 500 100 free
