@@ -1,5 +1,6 @@
 # Each is test_NAME.c, with the dependencies that it needs.
 unit_tests = {
+  'arrays': [support],
   'board': [support],
   'campaign': [campaign, cmocka],
   'charts': [scene, report],
