@@ -33,6 +33,11 @@ void stage_serve(struct stage *stage, unsigned rounds, unsigned samples, const c
                                  samples ? "raw" : "exhaustive", samples ? samples : 1);
     write_text("sum.yaml", campaign);
     free(campaign);
+    stage_serve_campaign(stage, option);
+}
+
+void stage_serve_campaign(struct stage *stage, const char *option)
+{
     stage->coordinator = upset_start(stage->scene, "serve", "sum.yaml", "--db=served.db",
                                      "--listen=tcp://127.0.0.1:*", "--ticket=ticket", option);
     run_wait_for_message(stage->coordinator, "listening at");

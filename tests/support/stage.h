@@ -21,6 +21,9 @@ int stage_leave(void **state);
  * `option` is one more word for the command, or NULL. */
 void stage_serve(struct stage *stage, unsigned rounds, unsigned samples, const char *option);
 
+/* The same for a sum.yaml that the test has written. */
+void stage_serve_campaign(struct stage *stage, const char *option);
+
 bool stage_is_served(const struct stage *stage);
 
 /* Lets the troupe play for a moment. Fails if the coordinator has ended. */

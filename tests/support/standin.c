@@ -189,6 +189,13 @@ static void run(const struct standin *standin, const struct message *message,
         endings[i].planes[0] ^= standin->role.lies ? words[i].bits : 0;
         payload_add_endings(&lease->result, &endings[i]);
     }
+    size_t values = lease->experiments * troupe->subject.golden.measurement_count;
+    if (values) {
+        payload_add_measurements(&lease->result, troupe->subject.model->measured(troupe->engine),
+                                 values);
+        lease->result.bytes[lease->result.size - (1 + values % 2) * sizeof(int64_t)] ^=
+            standin->role.mismeasures;
+    }
     free(words);
     free(endings);
 }

@@ -11,9 +11,10 @@
 /* Zero is an honest worker. It may be changed at any time. */
 struct role {
     bool wrong_digest;
-    bool lies;   /* about every experiment */
-    bool hollow; /* runs nothing, and calls every experiment masked */
-    bool stalls; /* answers pings, but no more leases than its quota */
+    bool lies;        /* about every experiment */
+    bool mismeasures; /* the last measurement of each lease */
+    bool hollow;      /* runs nothing, and calls every experiment masked */
+    bool stalls;      /* answers pings, but no more leases than its quota */
     uint64_t quota;
     double claimed_rate; /* experiments a second that it says it ran, or 0 to say no time passed */
     bool takes_time;     /* and it really waits that long */

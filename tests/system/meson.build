@@ -75,7 +75,7 @@ if examples.length() > 0
     )
   endforeach
   subdir('host')
-  foreach name : ['examples', 'kernels', 'sources']
+  foreach name : ['arrays', 'examples', 'kernels', 'sources']
     test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: scene),
       env: system_environment + {'BUILT': meson.project_build_root()},
       depends: [upset, examples, thermostats, host_kernels], suite: 'system', timeout: 300)

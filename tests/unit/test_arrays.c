@@ -1,8 +1,9 @@
-/* The arrays model: traces worked out by hand, and properties of random programs on random arrays. */
+/* The arrays model: traces worked out by hand, and properties of random programs on random arrays.
+ */
 #include <math.h>
 
-#include "tests/support/check.h"
 #include "tests/support/assembler.h"
+#include "tests/support/check.h"
 #include "tests/support/dice.h"
 #include "tests/support/generator.h"
 #include "tests/support/rig.h"
@@ -16,8 +17,9 @@ enum { PROGRAMS = 48 };
 /* Lays the test's keys over those that a checked campaign has. */
 static json_t *keys_with(json_t *keys, const char *text)
 {
-    json_t *all = rig_keys("{'model': 'arrays', 'machine': {'preset': 'hardy'}, 'sampling': {'seed': 1},"
-                           " 'faults': {'spaces': ['calibration', 'random'], 'maps': 12, 'pfail': 0.01}}");
+    json_t *all =
+        rig_keys("{'model': 'arrays', 'machine': {'preset': 'hardy'}, 'sampling': {'seed': 1},"
+                 " 'faults': {'spaces': ['calibration', 'random'], 'maps': 12, 'pfail': 0.01}}");
     json_t *own = rig_keys(text);
     if (keys)
         json_object_del(keys, "faults");
@@ -94,13 +96,14 @@ static void a_loop_takes_the_cycles_of_its_misses(void **state)
 {
     (void)state;
     struct rig rig;
-    const struct arrays *arrays = start(
-        &rig,
-        "li s0, data; li s1, 3;"
-        "again: lw a1, 0(s0); sw a1, 16(s0); lw a1, 14(s0); addi s1, s1, -1; bne s1, zero, again;" EXIT
-        ".data; data: .word 0; .word 0; .word 0; .word 0; .word 0",
-        "{'machine': {'l1i': {'size': 64, 'ways': 2, 'block': 32}, 'l1d': {'size': 32, 'ways': 2, 'block': 16},"
-        " 'l2': {'size': 128, 'ways': 2}, 'gshare': {'entries': 4, 'history': 0}}}");
+    const struct arrays *arrays =
+        start(&rig,
+              "li s0, data; li s1, 3;"
+              "again: lw a1, 0(s0); sw a1, 16(s0); lw a1, 14(s0); addi s1, s1, -1; bne s1, zero, "
+              "again;" EXIT ".data; data: .word 0; .word 0; .word 0; .word 0; .word 0",
+              "{'machine': {'l1i': {'size': 64, 'ways': 2, 'block': 32}, 'l1d': {'size': 32, "
+              "'ways': 2, 'block': 16},"
+              " 'l2': {'size': 128, 'ways': 2}, 'gshare': {'entries': 4, 'history': 0}}}");
     assert_topic(&rig, "map:l1i", "[{'entry': 0, 'hits': [0, 4]}]");
     assert_topic(&rig, "map:l1d", "[{'entry': 0, 'hits': [0, 10]}]");
     assert_topic(&rig, "map:l2", "[{'entry': 0, 'hits': [1, 1]}]");
@@ -116,21 +119,26 @@ static void a_loop_takes_the_cycles_of_its_misses(void **state)
 static void history_predicts_what_a_counter_cannot(void **state)
 {
     (void)state;
-    static const char source[] = "li s1, 200; again: andi a1, s1, 1; beq a1, zero, even; addi a2, a2, 1;"
-                                 "even: addi s1, s1, -1; bne s1, zero, again;" EXIT;
+    static const char source[] =
+        "li s1, 200; again: andi a1, s1, 1; beq a1, zero, even; addi a2, a2, 1;"
+        "even: addi s1, s1, -1; bne s1, zero, again;" EXIT;
     struct rig rig;
-    assert_int_equal(start(&rig, source, "{'machine': {'gshare': {'history': 0}}}")->golden.counts.misses[ARRAY_GSHARE], 100 + 3);
+    assert_int_equal(start(&rig, source, "{'machine': {'gshare': {'history': 0}}}")
+                         ->golden.counts.misses[ARRAY_GSHARE],
+                     100 + 3);
     rig_finish(&rig);
-    assert_in_range(start(&rig, source, "{'machine': {'gshare': {'history': 2}}}")->golden.counts.misses[ARRAY_GSHARE], 1, 10);
+    assert_in_range(start(&rig, source, "{'machine': {'gshare': {'history': 2}}}")
+                        ->golden.counts.misses[ARRAY_GSHARE],
+                    1, 10);
     rig_finish(&rig);
 }
 
 static void calls_beyond_the_stack_lose_the_oldest_returns(void **state)
 {
     (void)state;
-    static const char source[] = "jal ra, one;" EXIT
-                                 "one: addi s1, ra, 0; jal ra, two; addi ra, s1, 0; jalr zero, 0(ra);"
-                                 "two: jal t0, three; jalr zero, 0(ra); three: jalr zero, 0(t0)";
+    static const char source[] =
+        "jal ra, one;" EXIT "one: addi s1, ra, 0; jal ra, two; addi ra, s1, 0; jalr zero, 0(ra);"
+        "two: jal t0, three; jalr zero, 0(ra); three: jalr zero, 0(t0)";
     for (unsigned depth = 1; depth <= 3; depth++) {
         struct rig rig;
         char *keys = format_text("{'machine': {'ras': {'entries': %u}}}", depth);
@@ -139,7 +147,9 @@ static void calls_beyond_the_stack_lose_the_oldest_returns(void **state)
         assert_int_equal(arrays->golden.counts.misses[ARRAY_IJUMP], 0);
         /* The outermost call returns to 0x10004, so its cells 1 and 15 are 1. */
         for (uint32_t cell = 0; depth == 3 && cell < TARGET_BITS; cell++)
-            assert_int_equal(profile_predict(&arrays->golden, ARRAY_RAS, &(struct flaw){0, 1, 1U << cell, 0}), cell == 1 || cell == 15);
+            assert_int_equal(
+                profile_predict(&arrays->golden, ARRAY_RAS, &(struct flaw){0, 1, 1U << cell, 0}),
+                cell == 1 || cell == 15);
         rig_finish(&rig);
         free(keys);
     }
@@ -154,7 +164,9 @@ static void what_has_no_array_always_pays(void **state)
     /* The first jump has no path yet, and so an entry of its own. */
     assert_int_equal(start(&rig, source, "{}")->golden.counts.misses[ARRAY_IJUMP], 2);
     rig_finish(&rig);
-    start(&rig, source, "{'machine': {'preset': 'microcontroller', 'gshare': {'entries': 0}, 'l1i': {'size': 0}}}");
+    start(
+        &rig, source,
+        "{'machine': {'preset': 'microcontroller', 'gshare': {'entries': 0}, 'l1i': {'size': 0}}}");
     /* A fetch at the start, after each of 4 taken branches, and on entering the second block. */
     assert_int_equal(rig.subject.golden.cycles, 22 + (5 + 4) * 2 + 6 * 10);
     rig_finish(&rig);
@@ -198,23 +210,27 @@ static void start_random(struct rig *rig, uint64_t seed, unsigned caches)
     recipe.repeats = 4;
     struct buffer source = {0};
     struct dice dice = {seed};
-    json_t *keys = keys_with(generate_program(&recipe, &source), "{'faults': {'pfail': 0.004, 'arrays': ['gshare', 'ras', 'ijump']}}");
+    json_t *keys = keys_with(generate_program(&recipe, &source),
+                             "{'faults': {'pfail': 0.004, 'arrays': ['gshare', 'ras', 'ijump']}}");
     json_t *machine = json_object_get(keys, "machine");
     for (enum array array = 0; array < ARRAY_COUNT; array++) {
         bool present = caches >> array & 1;
-        json_object_set_new(machine, array_names[array],
-                            array_is_cache(array)
-                                ? random_cache(&dice, array == ARRAY_L2 ? 16 : 4U << dice_roll(&dice, 3), present)
-                                : json_pack("{si}", "entries", 1 << dice_roll(&dice, 5)));
+        json_object_set_new(
+            machine, array_names[array],
+            array_is_cache(array)
+                ? random_cache(&dice, array == ARRAY_L2 ? 16 : 4U << dice_roll(&dice, 3), present)
+                : json_pack("{si}", "entries", 1 << dice_roll(&dice, 5)));
         if (present)
-            json_array_append_new(setting_at(keys, "faults.arrays"), json_string(array_names[array]));
+            json_array_append_new(setting_at(keys, "faults.arrays"),
+                                  json_string(array_names[array]));
     }
     rig_init(rig, buffer_text(&source), keys);
     buffer_finish(&source);
 }
 
 /* The measurements of all maps of a space. They belong to the engine. */
-static const int64_t *run_maps(struct rig *rig, enum engine_kind kind, enum map_space space, size_t *count)
+static const int64_t *run_maps(struct rig *rig, enum engine_kind kind, enum map_space space,
+                               size_t *count)
 {
     word_list words = rig_classes(rig, (enum rig_space)space);
     free(rig_run(rig, kind, (enum rig_space)space, words.items, words.count));
@@ -341,7 +357,8 @@ static void impossible_machines_are_named(void **state)
         {"{'machine': {'preset': 'microcontroller', 'l2': {'ways': 2}}}", "give it a size"},
         {"{'machine': {'l2': {'size': 0}}, 'faults': {'arrays': ['l2']}}", "has no l2"},
         {"{'machine': {'preset': 'microcontroller', 'l1i': {'size': 0}, 'l1d': {'size': 0},"
-         " 'gshare': {'entries': 0}, 'ras': {'entries': 0}}}", "no cache and no predictor"},
+         " 'gshare': {'entries': 0}, 'ras': {'entries': 0}}}",
+         "no cache and no predictor"},
     };
     struct buffer file = {0};
     assemble_elf(EXIT, &file);

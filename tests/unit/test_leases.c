@@ -4,6 +4,7 @@
 #include "coordinator/dispatch/leases.h"
 #include "coordinator/dispatch/pace.h"
 #include "tests/support/check.h"
+#include "worker/models/model.h"
 
 enum { BORROWERS = 3, MOST_LOANS = 2048 };
 
@@ -291,6 +292,30 @@ static void a_skipped_check_is_made_up_for_and_a_mismatch_is_disputed(void **sta
     assert_int_equal(leases_watermark(table->leases), 8);
 }
 
+static void a_result_with_measurements_fits_a_message(void **state)
+{
+    struct table *table = *state;
+    int64_t *values = allocate(2 * (size_t)PROTOCOL_LEASE_WORDS, sizeof *values);
+    struct endings *endings = allocate(PROTOCOL_LEASE_WORDS, sizeof *endings);
+    leases_expect_measurements(table->leases, MOST_MEASUREMENTS - 1);
+    plan(table, 10000, 0x7f);
+    struct borrower *borrower = join(table, 0);
+    for (size_t i = 0; i < 10; i++) {
+        pass(table, 0);
+        struct loan loan = borrower->loans[i];
+        size_t due = leases_measurements_due(table->leases, borrower->holder, loan.id);
+        assert_int_equal(due, loan.experiments * (MOST_MEASUREMENTS - 1));
+        assert_true(loan.count + (due + 1) / 2 <= PROTOCOL_LEASE_WORDS);
+        assert_int_equal(
+            leases_receive(table->leases, borrower->holder,
+                           &(struct result){loan.id, endings, loan.count, 1e-6, values},
+                           table->now),
+            loan.experiments);
+    }
+    free(endings);
+    free(values);
+}
+
 #define table_test(test) cmocka_unit_test_setup_teardown(test, set_table, clear_table)
 
 int main(void)
@@ -306,6 +331,7 @@ int main(void)
         table_test(a_check_that_straggles_does_not_keep_its_author_idle),
         table_test(a_lease_that_kills_is_split_down_to_one_experiment),
         table_test(a_farewell_or_a_lease_that_never_left_raises_no_suspicion),
+        table_test(a_result_with_measurements_fits_a_message),
         table_test(a_small_share_is_checked_by_another),
         table_test(a_skipped_check_is_made_up_for_and_a_mismatch_is_disputed),
     };

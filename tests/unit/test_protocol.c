@@ -69,6 +69,22 @@ static void endings_and_held_leases_come_back(void **state)
     buffer_finish(&payload);
 }
 
+static void measurements_follow_the_endings(void **state)
+{
+    (void)state;
+    const int64_t values[] = {INT64_MIN, -1, INT64_MAX};
+    int64_t decoded[8];
+    struct buffer payload = {0};
+    payload_add_endings(&payload, &(struct endings){0});
+    payload_add_measurements(&payload, values, COUNT_OF(values));
+    struct message message = {MESSAGE_RESULT, .payload = buffer_span(&payload)};
+    assert_int_equal(payload.size, 3 * 16);
+    assert_int_equal(message_measurements(&message, decoded, COUNT_OF(values)), 1);
+    assert_memory_equal(decoded, values, sizeof values);
+    assert_int_equal(message_measurements(&message, decoded, COUNT_OF(decoded)), 0);
+    buffer_finish(&payload);
+}
+
 static void payloads_must_fit_their_kind(void **state)
 {
     (void)state;
@@ -136,6 +152,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_lease_has_the_documented_layout),
         cmocka_unit_test(endings_and_held_leases_come_back),
+        cmocka_unit_test(measurements_follow_the_endings),
         cmocka_unit_test(payloads_must_fit_their_kind),
         cmocka_unit_test(only_a_refusal_is_read_across_versions),
         cmocka_unit_test(pieces_cover_a_job_once),
