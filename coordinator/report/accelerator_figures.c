@@ -32,8 +32,7 @@ find_space(const json_t *profile, const struct stored_spaces *spaces, struct err
     while (space < end && strcmp(space->name, space_name) != 0)
         space++;
     if (spaces->count && !profile)
-        error_set(error, STATUS_BAD_INPUT,
-                  "its machine is no accelerator, as that of the model npu is");
+        error_set(error, STATUS_BAD_INPUT, "its machine is not an accelerator; use the model npu");
     else if (spaces->count && space == end)
         error_set(error, STATUS_BAD_INPUT, "faults.spaces does not have %s", space_name);
     else if (space == end ||
