@@ -119,7 +119,7 @@ static void a_page_of_many_campaigns_with_long_names_stays_small(void **state)
     struct error error;
     assert_true(store_commit(store, &error));
     struct document document = {.illustrated = true};
-    assert_true(report_build(&document, store, NULL, &error));
+    assert_true(report_build(&document, store, NULL, (struct rates){0}, &error));
     store_close(store);
     struct buffer out = {0};
     document_print(&document, FORMAT_HTML, &out);

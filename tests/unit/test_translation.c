@@ -14,72 +14,72 @@
 static uint64_t effort = 1;
 
 /* Two machines that must stay equal. */
-struct pair {
+struct twins {
     struct machine plain, quick;
     struct code code; /* of the quick one */
     struct dice dice;
 };
 
-static void pair_init(struct pair *pair, const struct board *board, const struct conduct *golden)
+static void twins_init(struct twins *twins, const struct board *board, const struct conduct *golden)
 {
-    machine_init(&pair->plain, board);
-    machine_init(&pair->quick, board);
-    pair->plain.golden = pair->quick.golden = golden;
-    code_init(&pair->code, &pair->quick);
+    machine_init(&twins->plain, board);
+    machine_init(&twins->quick, board);
+    twins->plain.golden = twins->quick.golden = golden;
+    code_init(&twins->code, &twins->quick);
 }
 
-static void pair_finish(struct pair *pair)
+static void twins_finish(struct twins *twins)
 {
-    code_finish(&pair->code);
-    machine_finish(&pair->plain);
-    machine_finish(&pair->quick);
+    code_finish(&twins->code);
+    machine_finish(&twins->plain);
+    machine_finish(&twins->quick);
 }
 
-static void expect_same(const struct pair *pair, const char *what, const void *plain,
+static void expect_same(const struct twins *twins, const char *what, const void *plain,
                         const void *quick, size_t size)
 {
     if (memcmp(plain, quick, size) == 0)
         return;
-    print_error("seed %" PRIu64 ", cycle %" PRIu64 ", pc 0x%" PRIx32 ": %s\n", pair->dice.seed,
-                pair->plain.hart.cycle, pair->plain.hart.pc, what);
+    print_error("seed %" PRIu64 ", cycle %" PRIu64 ", pc 0x%" PRIx32 ": %s\n", twins->dice.seed,
+                twins->plain.hart.cycle, twins->plain.hart.pc, what);
     assert_memory_equal(plain, quick, size);
 }
 
 /* Only a step that looks for interrupts brings next_event up to date. */
-static void expect_equal(struct pair *pair)
+static void expect_equal(struct twins *twins)
 {
-    struct hart *plain = &pair->plain.hart, *quick = &pair->quick.hart;
+    struct hart *plain = &twins->plain.hart, *quick = &twins->quick.hart;
     assert_true(quick->next_event <= plain->next_event || plain->next_event < plain->cycle);
     uint64_t next_event = quick->next_event;
     quick->next_event = plain->next_event;
-    expect_same(pair, "the harts differ", plain, quick, sizeof *plain);
+    expect_same(twins, "the harts differ", plain, quick, sizeof *plain);
     quick->next_event = next_event;
-    expect_same(pair, "the memories differ", pair->plain.memory.bytes, pair->quick.memory.bytes,
-                pair->plain.board->map.arena_size);
+    expect_same(twins, "the memories differ", twins->plain.memory.bytes, twins->quick.memory.bytes,
+                twins->plain.board->map.arena_size);
 }
 
-static void push(struct pair *pair)
+static void push(struct twins *twins)
 {
-    memory_push(&pair->plain.memory);
-    memory_push(&pair->quick.memory);
+    memory_push(&twins->plain.memory);
+    memory_push(&twins->quick.memory);
 }
 
-static void pop(struct pair *pair)
+static void pop(struct twins *twins)
 {
-    memory_pop(&pair->plain.memory);
-    memory_pop(&pair->quick.memory);
+    memory_pop(&twins->plain.memory);
+    memory_pop(&twins->quick.memory);
 }
 
-static void set_harts(struct pair *pair, const struct hart *hart)
+static void set_harts(struct twins *twins, const struct hart *hart)
 {
-    memcpy(&pair->plain.hart, hart, sizeof *hart);
-    memcpy(&pair->quick.hart, hart, sizeof *hart);
+    memcpy(&twins->plain.hart, hart, sizeof *hart);
+    memcpy(&twins->quick.hart, hart, sizeof *hart);
 }
 
-static void put(struct pair *pair, uint32_t address, unsigned size, uint64_t value)
+static void put(struct twins *twins, uint32_t address, unsigned size, uint64_t value)
 {
-    memory_write(&pair->plain.memory, address, size, ACCESS_ANY, value);
-    memory_write(&pair->quick.memory, address, size, ACCESS_ANY, value);
+    memory_write(&twins->plain.memory, address, size, ACCESS_ANY, value);
+    memory_write(&twins->quick.memory, address, size, ACCESS_ANY, value);
 }
 
 /* Streams of random instructions, on random memory maps */
@@ -155,24 +155,24 @@ static uint32_t draw_instruction(struct dice *dice, unsigned isa, bool calm)
     }
 }
 
-static void fill_region(struct pair *pair, const struct region *region)
+static void fill_region(struct twins *twins, const struct region *region)
 {
-    const struct board *board = pair->plain.board;
+    const struct board *board = twins->plain.board;
     for (uint32_t at = 0; at < region->size; at++)
-        put(pair, region->start + at, 1, dice_bits(&pair->dice));
+        put(twins, region->start + at, 1, dice_bits(&twins->dice));
     if (!(region->access & ACCESS_EXECUTE))
         return;
-    bool calm = !dice_roll(&pair->dice, 6);
+    bool calm = !dice_roll(&twins->dice, 6);
     for (uint32_t at = -region->start & board->pc_alignment, size = 0; at < region->size;
          at += size) {
-        uint32_t bits = draw_instruction(&pair->dice, board->isa, calm);
+        uint32_t bits = draw_instruction(&twins->dice, board->isa, calm);
         size = instruction_length(bits, board->isa);
-        put(pair, region->start + at, size, bits);
-        if (calm || dice_roll(&pair->dice, 30))
-            code_fill(&pair->code, region->start + at);
-        if (!calm && size == 4 && board->isa & EXTENSION_C && !dice_roll(&pair->dice, 6)) {
-            put(pair, region->start + at + 4, 2, 1); /* a whole instruction may overlap this one */
-            code_fill(&pair->code, region->start + at + 2);
+        put(twins, region->start + at, size, bits);
+        if (calm || dice_roll(&twins->dice, 30))
+            code_fill(&twins->code, region->start + at);
+        if (!calm && size == 4 && board->isa & EXTENSION_C && !dice_roll(&twins->dice, 6)) {
+            put(twins, region->start + at + 4, 2, 1); /* a whole instruction may overlap this one */
+            code_fill(&twins->code, region->start + at + 2);
         }
     }
 }
@@ -196,11 +196,11 @@ static uint64_t draw_float(struct dice *dice, unsigned isa)
     return isa & EXTENSION_D && !wide ? bits | (uint64_t)UINT32_MAX << 32 : bits;
 }
 
-static void draw_hart(struct pair *pair, uint32_t pc)
+static void draw_hart(struct twins *twins, uint32_t pc)
 {
-    const struct board *board = pair->plain.board;
-    struct dice *dice = &pair->dice;
-    struct hart *hart = &pair->plain.hart;
+    const struct board *board = twins->plain.board;
+    struct dice *dice = &twins->dice;
+    struct hart *hart = &twins->plain.hart;
     for (unsigned i = 1; i < X_REGISTERS; i++)
         hart->x[i] = draw_value(dice, &board->map);
     for (unsigned i = 0; i < F_REGISTERS; i++)
@@ -210,55 +210,55 @@ static void draw_hart(struct pair *pair, uint32_t pc)
     hart->csrs.fflags = (uint8_t)dice_roll(dice, dice_roll(dice, 4) ? 2 : 32);
     hart->next_event = UINT64_MAX - 1;
     hart->pc = pc;
-    memcpy(&pair->quick.hart, hart, sizeof *hart);
+    memcpy(&twins->quick.hart, hart, sizeof *hart);
 }
 
 /* Counts the operations that ran in translated code. */
-static void enter_anywhere(struct pair *pair, const struct translation *translation,
+static void enter_anywhere(struct twins *twins, const struct translation *translation,
                            uint64_t *executed)
 {
     const struct step *step =
-        &translation->steps.items[dice_roll(&pair->dice, translation->steps.count)];
+        &translation->steps.items[dice_roll(&twins->dice, translation->steps.count)];
     while (!step->starts_block)
         step--;
-    draw_hart(pair, step->pc);
-    uint64_t budget = dice_roll(&pair->dice, dice_roll(&pair->dice, 2) ? 8 : 300);
+    draw_hart(twins, step->pc);
+    uint64_t budget = dice_roll(&twins->dice, dice_roll(&twins->dice, 2) ? 8 : 300);
     uint64_t left = translation_enter(translation, translation->blocks[step->offset / 2], budget);
     assert_in_range(left, 0, budget);
-    pair->quick.hart.cycle += budget - left;
-    while (pair->plain.hart.cycle < pair->quick.hart.cycle) {
-        executed[machine_fetch(&pair->plain, pair->plain.hart.pc).op]++;
-        assert_true(machine_step(&pair->plain));
+    twins->quick.hart.cycle += budget - left;
+    while (twins->plain.hart.cycle < twins->quick.hart.cycle) {
+        executed[machine_fetch(&twins->plain, twins->plain.hart.pc).op]++;
+        assert_true(machine_step(&twins->plain));
     }
-    expect_equal(pair);
+    expect_equal(twins);
 }
 
 static void check_stream(uint64_t seed, uint64_t *executed)
 {
     static const char *const isas[] = {"rv32gc", "rv32im", "rv32emc", "rv32imf_zicsr", "rv32g"};
-    struct pair pair = {.dice = {seed}};
+    struct twins twins = {.dice = {seed}};
     struct board board = {0};
     struct conduct golden = {0};
     assert_true(isa_parse(isas[seed % COUNT_OF(isas)], &board.isa, &(struct error){0}));
     board.pc_alignment = board.isa & EXTENSION_C ? 1 : 3;
-    draw_map(&board.map, &pair.dice);
-    pair_init(&pair, &board, &golden);
+    draw_map(&board.map, &twins.dice);
+    twins_init(&twins, &board, &golden);
     for (unsigned i = 0; i < board.map.count; i++)
-        fill_region(&pair, &board.map.regions[i]);
+        fill_region(&twins, &board.map.regions[i]);
 
     struct translation translation;
-    translation_init(&translation, &pair.code);
+    translation_init(&translation, &twins.code);
     for (unsigned round = 0; round < 3; round++) { /* accesses learn their regions on the way */
-        uint32_t hosted = dice_bits(&pair.dice);
-        assert_true(translation_write(&translation, hosted << dice_roll(&pair.dice, 24)));
-        push(&pair);
+        uint32_t hosted = dice_bits(&twins.dice);
+        assert_true(translation_write(&translation, hosted << dice_roll(&twins.dice, 24)));
+        push(&twins);
         for (size_t i = 0; i < translation.steps.count; i++)
-            enter_anywhere(&pair, &translation, executed);
-        pop(&pair);
-        expect_equal(&pair);
+            enter_anywhere(&twins, &translation, executed);
+        pop(&twins);
+        expect_equal(&twins);
     }
     translation_finish(&translation);
-    pair_finish(&pair);
+    twins_finish(&twins);
 }
 
 static void random_instructions_do_what_the_step_does(void **state)
@@ -276,40 +276,40 @@ static void random_instructions_do_what_the_step_does(void **state)
 
 /* Whole programs, with the interpreter serving between blocks */
 
-static void run_both(struct pair *pair, struct native *native, uint64_t cycles)
+static void run_both(struct twins *twins, struct native *native, uint64_t cycles)
 {
-    const struct hart *plain = &pair->plain.hart, *quick = &pair->quick.hart;
+    const struct hart *plain = &twins->plain.hart, *quick = &twins->quick.hart;
     uint64_t until = quick->cycle + cycles;
-    bool exact = dice_roll(&pair->dice, 4);
+    bool exact = dice_roll(&twins->dice, 4);
     native_run(native, until, exact);
     assert_true(quick->cycle <= until);
     assert_true(quick->stop != RUNNING || quick->cycle + (exact ? 0 : LONGEST_BLOCK) >= until);
     while (plain->stop == RUNNING && plain->cycle < quick->cycle)
-        machine_step(&pair->plain);
-    expect_equal(pair);
+        machine_step(&twins->plain);
+    expect_equal(twins);
 }
 
 /* Flips a bit of code that is about to run, or of a register, goes on, and comes back. */
-static void make_excursion(struct pair *pair, struct native *native)
+static void make_excursion(struct twins *twins, struct native *native)
 {
     struct hart snapshot, faulty;
-    memcpy(&snapshot, &pair->quick.hart, sizeof snapshot);
+    memcpy(&snapshot, &twins->quick.hart, sizeof snapshot);
     memcpy(&faulty, &snapshot, sizeof snapshot);
-    push(pair);
-    uint32_t address = snapshot.pc + dice_roll(&pair->dice, 40);
+    push(twins);
+    uint32_t address = snapshot.pc + dice_roll(&twins->dice, 40);
     uint64_t byte = 0;
-    unsigned bit = dice_roll(&pair->dice, 32);
-    if (dice_roll(&pair->dice, 2) &&
-        memory_read(&pair->plain.memory, address, 1, ACCESS_ANY, &byte))
-        put(pair, address, 1, byte ^ 1U << bit % 8);
+    unsigned bit = dice_roll(&twins->dice, 32);
+    if (dice_roll(&twins->dice, 2) &&
+        memory_read(&twins->plain.memory, address, 1, ACCESS_ANY, &byte))
+        put(twins, address, 1, byte ^ 1U << bit % 8);
     else
-        faulty.x[1 + dice_roll(&pair->dice, 15)] ^= 1U << bit;
-    set_harts(pair, &faulty);
-    pair->code.astray = true;
-    run_both(pair, native, dice_roll(&pair->dice, dice_roll(&pair->dice, 16) ? 500 : 100000));
-    pair->code.astray = false;
-    pop(pair);
-    set_harts(pair, &snapshot);
+        faulty.x[1 + dice_roll(&twins->dice, 15)] ^= 1U << bit;
+    set_harts(twins, &faulty);
+    twins->code.astray = true;
+    run_both(twins, native, dice_roll(&twins->dice, dice_roll(&twins->dice, 16) ? 500 : 100000));
+    twins->code.astray = false;
+    pop(twins);
+    set_harts(twins, &snapshot);
 }
 
 static void check_program(uint64_t seed)
@@ -322,17 +322,17 @@ static void check_program(uint64_t seed)
     struct rig rig;
     rig_init(&rig, buffer_text(&source), keys);
     const struct target *target = rig.subject.target;
-    struct pair pair = {.dice = {seed}};
-    pair_init(&pair, &target->board, &target->golden);
-    struct native *native = native_create(&pair.code);
-    while (pair.plain.hart.stop == RUNNING) {
-        if (!dice_roll(&pair.dice, 4))
-            make_excursion(&pair, native);
-        run_both(&pair, native, dice_roll(&pair.dice, dice_roll(&pair.dice, 2) ? 70 : 1500));
+    struct twins twins = {.dice = {seed}};
+    twins_init(&twins, &target->board, &target->golden);
+    struct native *native = native_create(&twins.code);
+    while (twins.plain.hart.stop == RUNNING) {
+        if (!dice_roll(&twins.dice, 4))
+            make_excursion(&twins, native);
+        run_both(&twins, native, dice_roll(&twins.dice, dice_roll(&twins.dice, 2) ? 70 : 1500));
     }
-    assert_int_equal(machine_ending(&pair.quick), ENDING_MASKED);
+    assert_int_equal(machine_ending(&twins.quick), ENDING_MASKED);
     native_destroy(native);
-    pair_finish(&pair);
+    twins_finish(&twins);
     rig_finish(&rig);
     buffer_finish(&source);
 }
