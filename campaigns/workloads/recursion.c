@@ -30,7 +30,8 @@ int main(void)
 {
     for (unsigned game = 0; game < GAMES; game++)
         move_tower(DISCS, game % PEGS, (game + 1) % PEGS);
-    printf("%lu moves, A(3, %d) = %lu\n", (unsigned long)(arrivals[0] + arrivals[1] + arrivals[2]),
-           ACKERMANN_N, (unsigned long)ackermann(3, ACKERMANN_N));
+    uint32_t moves = arrivals[0] + arrivals[1] + arrivals[2];
+    printf("%lu moves, A(3, %d) = %lu\n", (unsigned long)moves, ACKERMANN_N,
+           (unsigned long)ackermann(3, ACKERMANN_N));
     return 0;
 }
