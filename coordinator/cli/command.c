@@ -162,6 +162,15 @@ const char *const *arguments_all(const struct arguments *arguments, const char *
     return index < arguments->flag_count ? arguments->values[index].items : none;
 }
 
+size_t arguments_count(const struct arguments *arguments, const char *flag)
+{
+    const char *const *values = arguments_all(arguments, flag);
+    size_t count = 0;
+    while (values[count])
+        count++;
+    return count;
+}
+
 const char *arguments_text(const struct arguments *arguments, const char *flag)
 {
     return arguments_all(arguments, flag)[0];

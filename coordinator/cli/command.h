@@ -36,6 +36,8 @@ int command_main(const struct command *command, char *const *words);
 const char *const *arguments_operands(const struct arguments *arguments);
 const char *const *arguments_all(const struct arguments *arguments, const char *flag);
 
+size_t arguments_count(const struct arguments *arguments, const char *flag);
+
 /* NULL if the flag was not given; "" for one that takes no value. */
 const char *arguments_text(const struct arguments *arguments, const char *flag);
 

@@ -12,14 +12,6 @@
 #include "coordinator/cli/commands.h"
 #include "coordinator/cli/operand.h"
 
-static size_t count_of(const char *const *words)
-{
-    size_t count = 0;
-    while (words[count])
-        count++;
-    return count;
-}
-
 /* A comma is refused, as it can be read in two ways. */
 static bool read_amount(const char *flag, const char *text, double *amount, struct error *error)
 {
@@ -49,7 +41,7 @@ static bool add_tables(const struct arguments *arguments, workload_list *workloa
 {
     const char *const *paths = arguments_all(arguments, "apa");
     const char *const *ipcs = arguments_all(arguments, "ipc");
-    size_t count = count_of(paths), ipc_count = count_of(ipcs);
+    size_t count = arguments_count(arguments, "apa"), ipc_count = arguments_count(arguments, "ipc");
     if (ipc_count && !count)
         return bad_input(error, "--ipc goes with --apa; a campaign has measured its own");
     if (ipc_count > 1 && ipc_count != count)

@@ -3,21 +3,7 @@
 
 #include "common/setting.h"
 #include "coordinator/report/two_level.h"
-
-static json_t *number_or_null(double number)
-{
-    return isnan(number) ? json_null() : json_real(number);
-}
-
-static void put_number(json_t *object, const char *key, double number)
-{
-    json_object_set_new(object, key, number_or_null(number));
-}
-
-static void put_text(json_t *object, const char *key, const char *text)
-{
-    json_object_set_new(object, key, text_to_json(span_of_text(text)));
-}
+#include "coordinator/report/value.h"
 
 static void put_rates(json_t *object, const struct workload *workload, const char *group)
 {
@@ -30,9 +16,9 @@ static void put_rates(json_t *object, const struct workload *workload, const cha
         struct figure rate = effect == EFFECT_SDC || workload->from_campaign
                                  ? two_level_rate(&workload->terms, workload->ipc, effect, group)
                                  : (struct figure){NAN, NAN, NAN};
-        put_number(object, keys[effect][0], rate.value);
-        put_number(object, keys[effect][1], rate.low);
-        put_number(object, keys[effect][2], rate.high);
+        value_put_number(object, keys[effect][0], rate.value);
+        value_put_number(object, keys[effect][1], rate.low);
+        value_put_number(object, keys[effect][2], rate.high);
     }
 }
 
@@ -49,7 +35,7 @@ static void insert_by_rate(json_t *rows, json_t *row)
 static void add_part(json_t *rows, json_t *row, const json_t *whole)
 {
     double sum = setting_number(whole, "sdc_fit");
-    put_number(row, "part", sum > 0 ? setting_number(row, "sdc_fit") / sum : 0);
+    value_put_number(row, "part", sum > 0 ? setting_number(row, "sdc_fit") / sum : 0);
     insert_by_rate(rows, row);
 }
 
@@ -79,11 +65,12 @@ static json_t *describe_pairs(const struct workload *workload)
             continue;
         json_t *row = json_pack("{ss ss}", "group", term->name.group, "manifestation",
                                 term->name.manifestation);
-        put_number(row, "rate", term->rated ? term->rate : NAN);
-        put_number(row, "p_sdc", sdc->value);
-        put_number(row, "p_sdc_low", pair_name_is_fatal(term->name) ? NAN : sdc->low);
-        put_number(row, "p_sdc_high", pair_name_is_fatal(term->name) ? NAN : sdc->high);
-        put_number(row, "p_due", workload->from_campaign ? term->chances[EFFECT_DUE].value : NAN);
+        value_put_number(row, "rate", term->rated ? term->rate : NAN);
+        value_put_number(row, "p_sdc", sdc->value);
+        value_put_number(row, "p_sdc_low", pair_name_is_fatal(term->name) ? NAN : sdc->low);
+        value_put_number(row, "p_sdc_high", pair_name_is_fatal(term->name) ? NAN : sdc->high);
+        value_put_number(row, "p_due",
+                         workload->from_campaign ? term->chances[EFFECT_DUE].value : NAN);
         json_array_append_new(rows, row);
     }
     return rows;
@@ -118,17 +105,17 @@ static json_t *describe_workload(const struct workload *workload,
                                  const struct two_level_options *options)
 {
     json_t *about = json_object();
-    put_text(about, "workload", workload->name);
+    value_put_text(about, "workload", workload->name);
     put_rates(about, workload, NULL);
-    put_number(about, "ipa_only", two_level_ipa_only(&workload->terms, workload->ipc));
-    put_number(about, "apa_only", two_level_apa_only(&workload->terms));
-    put_number(about, "covered", two_level_coverage(&workload->terms));
-    put_number(about, "ipc", workload->ipc);
-    put_number(about, "confidence", workload->confidence);
+    value_put_number(about, "ipa_only", two_level_ipa_only(&workload->terms, workload->ipc));
+    value_put_number(about, "apa_only", two_level_apa_only(&workload->terms));
+    value_put_number(about, "covered", two_level_coverage(&workload->terms));
+    value_put_number(about, "ipc", workload->ipc);
+    value_put_number(about, "confidence", workload->confidence);
     json_object_set_new(about, "relative", json_boolean(is_relative(workload, options)));
-    put_text(about, "unit", is_relative(workload, options) ? "relative" : "FIT");
-    put_text(about, "source", workload->source);
-    put_text(about, "rates", workload->rates.table.path);
+    value_put_text(about, "unit", is_relative(workload, options) ? "relative" : "FIT");
+    value_put_text(about, "source", workload->source);
+    value_put_text(about, "rates", workload->rates.table.path);
     json_object_set_new(about, "partial", json_boolean(workload->partial));
     put_verdict(about, options->target);
     json_object_set_new(about, "groups", describe_groups(workload, about));
@@ -167,7 +154,7 @@ json_t *two_level_figures(const workload_list *workloads, const struct two_level
     rank(rows);
     json_t *figures = workloads->count == 1 ? json_copy(json_array_get(rows, 0)) : json_object();
     json_object_set_new(figures, "relative", json_boolean(is_relative(first, options)));
-    put_number(figures, "target_fit", options->target);
+    value_put_number(figures, "target_fit", options->target);
     json_object_set_new(figures, "workloads", rows);
     return figures;
 }

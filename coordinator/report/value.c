@@ -1,9 +1,22 @@
 #include "coordinator/report/value.h"
 
 #include <float.h>
+#include <math.h>
 #include <stdlib.h>
 
+#include "common/text.h"
+
 enum { ONE_LINE = -1 };
+
+void value_put_number(json_t *object, const char *key, double number)
+{
+    json_object_set_new(object, key, isfinite(number) ? json_real(number) : json_null());
+}
+
+void value_put_text(json_t *object, const char *key, const char *text)
+{
+    json_object_set_new(object, key, text_to_json(span_of_text(text)));
+}
 
 /* Jansson would write 0.95 as 0.94999999999999996. */
 static void append_real(struct buffer *out, double number)

@@ -6,6 +6,12 @@
 
 #include "common/bytes.h"
 
+/* Null if the number is not finite. */
+void value_put_number(json_t *object, const char *key, double number);
+
+/* The text may be any bytes. */
+void value_put_text(json_t *object, const char *key, const char *text);
+
 /* ASCII only, so it is safe on a terminal. Reals have the fewest digits that read back the same. */
 void value_append_json(struct buffer *out, json_t *value, bool indented);
 
