@@ -7,6 +7,8 @@ analysis = declare_dependency(
     'estimate.c',
     'pareto.c',
     'precision.c',
+    'pvf.c',
+    'pvf_bounds.c',
     'ratio.c',
     'risk.c',
     'two_level.c',

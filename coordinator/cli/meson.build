@@ -13,6 +13,7 @@ cli = declare_dependency(
     'protect.c',
     'rates.c',
     'operand.c',
+    'pvf.c',
     'remote.c',
     'replay.c',
     'report.c',

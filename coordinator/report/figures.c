@@ -5,6 +5,7 @@
 #include "common/text.h"
 #include "coordinator/report/accelerator.h"
 #include "coordinator/report/culprits.h"
+#include "coordinator/report/pvf.h"
 #include "coordinator/report/risks.h"
 #include "coordinator/report/timing.h"
 #include "coordinator/store/campaigns.h"
@@ -124,6 +125,9 @@ json_t *figures_of_campaign(struct store *store, int64_t campaign, struct rates 
     json_object_set_new(about, "rates",
                         risks_describe(&spaces, setting_integer(about, "golden_cycles"), rates));
     timing_find(about, store, campaign);
+    json_t *factor = pvf_figures_of_campaign(store, campaign);
+    if (factor)
+        json_object_set_new(about, "performance_vulnerability_factor", factor);
     json_object_set_new(about, "accelerator",
                         accelerator_describe(store, campaign, &spaces, rates));
     stored_spaces_finish(&spaces);

@@ -8,6 +8,7 @@
 #include "coordinator/report/figures.h"
 #include "coordinator/report/flat.h"
 #include "coordinator/report/pictures.h"
+#include "coordinator/report/pvf.h"
 #include "coordinator/report/risks.h"
 #include "coordinator/report/timing.h"
 #include "coordinator/report/value.h"
@@ -282,6 +283,7 @@ static void add_campaign(struct document *document, json_t *campaign, struct sto
         add_warning(document, campaign, spaces);
     if (timing_is_in(campaign)) {
         timing_add_sections(document, campaign);
+        pvf_add_sections(document, json_object_get(campaign, "performance_vulnerability_factor"));
     } else if (json_array_size(spaces)) {
         answer_add(document, campaign);
         accelerator_add_sections(document, json_object_get(campaign, "accelerator"));

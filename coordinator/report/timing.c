@@ -36,6 +36,8 @@ static const struct column csv_columns[] = {
     {"row.mean", "mean"},
     {"row.most", "most"},
     {"campaign.partial", "partial"},
+    {"campaign.performance_vulnerability_factor.pfail", "pfail"},
+    {"campaign.performance_vulnerability_factor.expected_pvf", "performance vulnerability factor"},
     {0},
 };
 

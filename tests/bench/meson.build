@@ -3,6 +3,8 @@ executable('upset-capacity', 'capacity.c',
 executable('upset-reporting', 'reporting.c',
   c_args: '-DUPSET_BINARY="' + upset.full_path() + '"', dependencies: scene)
 
+executable('upset-pvf', 'pvf.c', dependencies: analysis)
+
 unicorn = dependency('unicorn', version: '>=2', include_type: 'system',
   required: get_option('benchmarks'))
 if not unicorn.found()

@@ -98,3 +98,7 @@ if examples.length() > 0
   test('firmware', test_firmware, args: ['built', meson.current_build_dir() / 'firmware'],
     env: system_environment, depends: [upset, firmware], suite: 'system', timeout: 300)
 endif
+
+test('pvf-command', executable('test_pvf', 'test_pvf.c', dependencies: scene),
+  env: system_environment + (examples.length() > 0 ? {'BUILT': meson.project_build_root()} : {}),
+  depends: [upset, examples], suite: 'system', timeout: 300)

@@ -22,6 +22,7 @@ unit_tests = {
   'protection': [analysis, cmocka],
   'protocol': [support],
   'places': [support],
+  'pvf': [support, analysis],
   'ratio': [support, analysis],
   'report': [scene, report],
   'samplers': [support, analysis],
