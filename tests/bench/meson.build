@@ -2,6 +2,7 @@ executable('upset-capacity', 'capacity.c',
   c_args: '-DUPSET_BINARY="' + upset.full_path() + '"', dependencies: scene)
 executable('upset-reporting', 'reporting.c',
   c_args: '-DUPSET_BINARY="' + upset.full_path() + '"', dependencies: scene)
+executable('upset-npu-benchmark', 'accelerator.c', dependencies: support)
 
 executable('upset-pvf', 'pvf.c', dependencies: analysis)
 

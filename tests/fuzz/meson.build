@@ -6,6 +6,8 @@ fuzz_targets = {
   'campaign': [campaign],
   'elf': [models],
   'message': [common],
+  'npy': [models],
+  'tflite': [models],
 }
 foreach name, dependencies : fuzz_targets
   if get_option('fuzz')

@@ -4,6 +4,7 @@ support_sources = [
   'definition.c',
   'generator.c',
   'image.c',
+  'networks.c',
   'rig.c',
 ]
 support = declare_dependency(

@@ -20,6 +20,10 @@ foreach name, dependencies : system_tests
     env: system_environment, depends: upset, suite: 'system', timeout: 300)
 endforeach
 
+test('inference', executable('test_inference', 'test_inference.c', dependencies: scene),
+  env: system_environment + {'BUILT': meson.project_build_root()},
+  depends: [upset, example_network], suite: 'system', timeout: 300)
+
 test_pages = executable('test_pages', 'test_pages.c', dependencies: scene)
 test('pages', test_pages, env: system_environment, depends: upset, suite: 'system', timeout: 300)
 test('pages-in-chromium', test_pages, args: 'browser',

@@ -17,6 +17,8 @@ unit_tests = {
   'loading': [support],
   'loops': [support],
   'memory': [support],
+  'networks': [support, network_builder],
+  'operators': [support, network_builder],
   'outcomes': [support],
   'pairs': [support],
   'protection': [analysis, cmocka],
@@ -53,5 +55,18 @@ endforeach
 foreach case : shared_cases
   test(case + '-engines', test_shared_engines,
     args: meson.project_source_root() / '..' / 'shared' / 'cases' / case + '.yaml',
+    suite: 'shared', timeout: 1200)
+endforeach
+
+test_npu = executable('test_npu', 'test_npu.c', dependencies: support)
+foreach suite, faults : {'unit': '500', 'slow': '10000'}
+  test('npu-' + faults, test_npu, args: [example_network, files('../../docs/npu.md'), faults],
+    suite: suite, timeout: 1200)
+endforeach
+test_shared_networks = executable('test_shared_networks', 'test_shared_networks.c',
+  dependencies: support)
+foreach network : ['dscnn', 'resnet8']
+  test(network, test_shared_networks,
+    args: meson.project_source_root() / '..' / 'shared' / 'tflite' / network,
     suite: 'shared', timeout: 1200)
 endforeach
