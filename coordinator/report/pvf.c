@@ -233,7 +233,7 @@ static void add_spares(struct document *document, const json_t *result)
     for (size_t i = 0; i < json_array_size(factors); i++)
         json_array_append_new(rows, json_pack("{si sO}", "spares", (int)i, "expected_pvf",
                                               json_array_get(factors, i)));
-    document_heading(document, 2, "Spare blocks at %g (all other figures are for %zu)",
+    document_heading(document, 2, "Spare blocks at %g (the figures above are for %zu)",
                      setting_number(result, "pfail"), json_array_size(factors) - 1);
     add_table(document, spare_columns, rows);
 }

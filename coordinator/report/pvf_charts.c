@@ -27,6 +27,8 @@ void pvf_chart_curve(struct document *document, const json_t *program)
     chart->y = (struct axis){factor_title, CELL_PERCENT, .logarithmic = true};
     const json_t *curve = json_object_get(program, "curve");
     const json_t *arrays = json_object_get(program, "arrays");
+    /* An array that costs next to nothing would squeeze all others to the top. */
+    double least = setting_number(json_array_get(curve, 0), "expected_pvf") / 1000;
     for (size_t array = 0; json_array_size(arrays) > 1 && array < json_array_size(arrays);
          array++) {
         chart_add_series(chart, setting_text(json_array_get(arrays, array), "array"),
@@ -34,8 +36,9 @@ void pvf_chart_curve(struct document *document, const json_t *program)
         for (size_t i = 0; i < json_array_size(curve); i++) {
             const json_t *step = json_array_get(curve, i);
             const json_t *factor = json_array_get(json_object_get(step, "arrays"), array);
-            chart_add_point(
-                chart, (struct point){setting_number(step, "pfail"), json_number_value(factor)});
+            if (json_number_value(factor) >= least)
+                chart_add_point(chart, (struct point){setting_number(step, "pfail"),
+                                                      json_number_value(factor)});
         }
     }
     chart_add_series(chart, "all arrays", MARK_LINE, COLOUR_MAIN);
