@@ -66,14 +66,22 @@ static size_t position_of_title(const char *title, size_t ways)
     return distance >= ways ? ways : from_front ? distance : ways - 1 - distance;
 }
 
-static bool holds_no_hits(const char *title)
+/* Sums and remarks. A column with any number in it is a way, unless its title says otherwise. */
+static bool holds_no_hits(const struct table *table, size_t column)
 {
-    static const char *const titles[] = {"miss",  "misses", "hits",  "accesses",
-                                         "total", "note",   "notes", "comment"};
+    static const char *const titles[] = {"miss", "misses", "hits", "accesses", "total", "notes"};
+    const char *title = table->header.cells.items[column];
     for (size_t i = 0; i < COUNT_OF(titles); i++)
         if (table_same_name(title, titles[i]))
             return true;
-    return false;
+    bool has_words = false;
+    for (size_t row = 0; row < table->rows.count; row++) {
+        const char *cell = table->rows.items[row].cells.items[column];
+        if (isdigit((unsigned char)*cell))
+            return false;
+        has_words |= *cell != 0;
+    }
+    return has_words && position_of_title(title, MOST_MAP_WIDTH) == NOWHERE;
 }
 
 /* Fills `columns` with that of each position. Titles decide where they can, and else the order. */
@@ -81,12 +89,12 @@ static bool find_ways(const struct table *table, size_t *columns, size_t *ways, 
 {
     char *const *titles = table->header.cells.items;
     for (size_t column = 1; column < table->header.cells.count; column++)
-        *ways += !holds_no_hits(titles[column]);
+        *ways += !holds_no_hits(table, column);
     if (!*ways || *ways > MOST_MAP_WIDTH)
         return bad_input(error, "%s has %zu columns of hits, but a cache has 1 to %d ways",
                          table->path, *ways, MOST_MAP_WIDTH);
     for (size_t column = 1, next = 0; column < table->header.cells.count; column++) {
-        if (holds_no_hits(titles[column]))
+        if (holds_no_hits(table, column))
             continue;
         size_t position = position_of_title(titles[column], *ways);
         position = position == NOWHERE ? next : position;

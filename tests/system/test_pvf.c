@@ -29,7 +29,7 @@ static json_t *item(const json_t *object, const char *key, size_t index)
 static void the_known_example_has_its_answers(void **state)
 {
     write_maps();
-    write_text("turned.csv", "LRU;LRU+1;Set;misses;MRU;LRU+2\n30;100;3;9;220;200\n"
+    write_text("turned.csv", "LRU;LRU+1;Set;misses;MRU;LRU+2;Remarks\n30;100;3;9;220;200;hot\n"
                              "60;110;0;9;120;100\n55;110;1;9;150;140\n50;80;2;9;180;134\n");
     json_t *plain = run_json(
         upset(*state, "pvf", CACHE("l2.csv"), BASE, "--pfail", "1e-3", "--spares", "0", JSON));

@@ -179,7 +179,8 @@ static void check_bounds(const struct array_map *maps, struct process process, u
     distribution lower = bound_of_both(maps, process, alpha, BOUND_LOWER);
     distribution upper = bound_of_both(maps, process, alpha, BOUND_UPPER);
     double beyond = 0, slack = pow(1 + pow(10, 1.0 - alpha), 4);
-    for (size_t i = exact->count; i--; beyond += exact->items[i].chance) {
+    for (size_t i = exact->count; i--;) {
+        beyond += i + 1 < exact->count ? exact->items[i + 1].chance : 0;
         double cycles = exact->items[i].value;
         if (i + 1 < exact->count && exact->items[i + 1].value == cycles)
             continue;
