@@ -154,17 +154,19 @@ static void add_answer(struct document *document, const json_t *program, const j
         buffer_print(&text,
                      "With the given fault map, the performance vulnerability factor is %s. ",
                      percent_at(faults, "pvf").text);
-    buffer_print(&text,
-                 "If cells fail with probability %g, the expected performance vulnerability factor "
-                 "is %s. 1 chip in %s is slower than a factor ",
-                 setting_number(result, "pfail"), percent_at(result, "expected_pvf").text,
-                 cell_text(CELL_COUNT, setting_number(rare, "one_in")).text);
-    if (strcmp(percent_at(rare, "low").text, percent_at(rare, "high").text) == 0)
-        buffer_print(&text, "of %s%s.", percent_at(rare, "high").text,
-                     setting_number(rare, "high") > 0 ? "" : ", or fewer");
+    buffer_print(
+        &text,
+        "If cells fail with probability %g, the expected performance vulnerability factor is %s. ",
+        setting_number(result, "pfail"), percent_at(result, "expected_pvf").text);
+    struct short_text chips = cell_text(CELL_COUNT, setting_number(rare, "one_in"));
+    struct short_text low = percent_at(rare, "low"), high = percent_at(rare, "high");
+    if (setting_number(rare, "high") == 0)
+        buffer_print(&text, "At most 1 chip in %s loses anything.", chips.text);
+    else if (strcmp(low.text, high.text) == 0)
+        buffer_print(&text, "1 chip in %s is slower than a factor of %s.", chips.text, high.text);
     else
-        buffer_print(&text, "that lies between %s and %s.", percent_at(rare, "low").text,
-                     percent_at(rare, "high").text);
+        buffer_print(&text, "1 chip in %s is slower than a factor that lies between %s and %s.",
+                     chips.text, low.text, high.text);
     document_answer(document, "%s", buffer_text(&text));
     buffer_finish(&text);
 }
