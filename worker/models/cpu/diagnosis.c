@@ -81,8 +81,11 @@ static void print_cause(struct buffer *text, const struct machine *machine, enum
             buffer_print(text, "; %s", unknown.text);
         break;
     case CRASH_BAD_HOST_CALL:
-        buffer_print(text, " %" PRIu32 ": it is unknown, or its memory is outside the map",
-                     culprit);
+        if (culprit == LAUNCH_CALL)
+            buffer_print(text, ": it launches a kernel, which needs --set model=gpu");
+        else
+            buffer_print(text, " %" PRIu32 ": it is unknown, or its memory is outside the map",
+                         culprit);
         break;
     default:
         break;
