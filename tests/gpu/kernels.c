@@ -3,7 +3,11 @@
 #include <unistd.h>
 #include <upset/gpu.h>
 
-enum { THREADS = SIZE, BLOCKS = 3, ALL = THREADS * BLOCKS };
+#ifndef THREADS
+#define THREADS 3
+#endif
+
+enum { BLOCKS = 3, ALL = THREADS * BLOCKS };
 
 static struct {
     int values[ALL], sum, count;

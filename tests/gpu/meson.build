@@ -1,8 +1,8 @@
 gpu_builds = {
-  'leaving': ['-DSIZE=3', '-DLEAVES'],
-  'narrow': ['-DSIZE=3'],
-  'unoptimized': ['-DSIZE=5', '-O0'],
-  'wide': ['-DSIZE=56'],
+  'leaving': ['-DLEAVES'],
+  'narrow': [],
+  'unoptimized': ['-DTHREADS=5', '-O0'],
+  'wide': ['-DTHREADS=56'],
 }
 gpu_guests = []
 foreach name, flags : gpu_builds
@@ -21,5 +21,7 @@ endforeach
 gpu_environment = system_environment + {'BUILT': meson.project_build_root()}
 test('gpu', executable('test_gpu', 'test_gpu.c', dependencies: scene),
   env: gpu_environment, depends: [upset, gpu_guests], suite: 'system', timeout: 300)
+test('gpu-machine', executable('test_gpu_machine', 'test_machine.c', dependencies: scene),
+  env: gpu_environment, depends: gpu_guests, suite: 'system', timeout: 300)
 benchmark('gpu-engines', executable('upset-gpu-benchmark', '../bench/gpu.c', dependencies: scene),
-  env: gpu_environment, depends: gpu_guests, timeout: 600)
+  env: gpu_environment, depends: examples, timeout: 600)

@@ -1,7 +1,11 @@
-/* The gpu model: its classes, its engines, its refusals, and a campaign from run to replay. */
+/* The gpu model: its engines, its refusals, and a campaign from run to replay. */
+#include <signal.h>
+
 #include "tests/gpu/bench.h"
 #include "tests/support/database.h"
+#include "tests/support/fleet.h"
 #include "tests/support/scene.h"
+#include "worker/models/gpu/fast/trace.h"
 
 enum { WORDS_TRIED = 250 };
 
@@ -11,7 +15,7 @@ static void compare_engines(const char *build, const char *keys, unsigned *seen)
                                           "ripples", "ripples,avx512", "ripples,avx2"};
     struct rig rig;
     bench_init(&rig, build, keys);
-    for (unsigned space = 0; space < GPU_SPACES; space++) {
+    for (unsigned space = 0; space < GPU_SPACE_COUNT; space++) {
         word_list words = rig_classes(&rig, space);
         size_t count = words.count < WORDS_TRIED ? words.count : WORDS_TRIED;
         for (size_t i = 0; i < count; i++) {
@@ -51,45 +55,19 @@ static void the_fast_engine_equals_the_plain_one(void **state)
                                1 << OUTCOME_HANG | 1 << OUTCOME_CRASH);
 }
 
-/* Every location in every cycle, with one bit each, against the class that holds it. */
-static void compare_scans(struct rig *rig, unsigned space, uint64_t locations)
-{
-    word_list classes = rig_classes(rig, space), all = {0};
-    struct endings *pruned = rig_run(rig, ENGINE_FAST, space, classes.items, classes.count);
-    struct error error;
-    struct coordinate at;
-    for (uint64_t cycle = 0; cycle < rig->subject.golden.cycles; cycle++) {
-        struct fault_name name = {rig->survey.spaces[space].name, "0", true, cycle};
-        bool in_kernel = rig->subject.model->locate(rig->subject.target, &name, &at, &error);
-        for (uint64_t location = 0; in_kernel && location < locations; location++)
-            *LIST_ADD(all) = (struct word){cycle, location, 1U << (cycle + location) % 8};
-    }
-    assert_int_equal(all.count * (space ? 8 : WORD_BITS), rig->survey.spaces[space].size);
-    struct endings *whole = rig_run(rig, ENGINE_PLAIN, space, all.items, all.count);
-    for (size_t i = 0; i < all.count; i++) {
-        const struct word *one = &all.items[i];
-        enum ending expected = ENDING_MASKED;
-        for (size_t j = 0; j < classes.count; j++)
-            if (classes.items[j].location == one->location &&
-                classes.items[j].cycle - one->cycle < classes.items[j].weight)
-                expected = endings_get(&pruned[j], lowest_bit(one->bits));
-        assert_int_equal(endings_get(&whole[i], lowest_bit(one->bits)), expected);
-    }
-    free(whole);
-    free(pruned);
-    free(all.items);
-    free(classes.items);
-}
-
-static void a_pruned_scan_equals_a_whole_one(void **state)
+/* 32 lanes of 45,000 rounds take 4.3 million steps. The last lane's store is the one that stays. */
+static void a_kernel_too_long_to_trace_has_the_same_endings(void **state)
 {
     (void)state;
     struct rig rig;
-    bench_init(&rig, "narrow",
-               "{'machine': {'lanes': 3, 'multiprocessors': 1, 'warp_slots': 1, "
-               "'vector_registers': 14, 'shared_memory': 12}}");
-    compare_scans(&rig, 0, 42);
-    compare_scans(&rig, 1, 12);
+    bench_assemble(&rig,
+                   "li t0, 45000; again: add t1, t1, t0; addi t0, t0, -1; bne t0, zero, again\n"
+                   "sw t1, 0(a0); jalr zero, 0(ra)",
+                   1, 32, "{}");
+    assert_null(trace_create(rig.subject.target, NULL));
+    const uint64_t late_sum = FIRST_KERNEL_CYCLE + 2 + 3 * 44000;
+    assert_int_equal(rig_ending(&rig, RIG_RESULTS, late_sum, 31, 5), ENDING_SDC);
+    assert_int_equal(rig_ending(&rig, RIG_RESULTS, late_sum, 0, 5), ENDING_MASKED);
     rig_finish(&rig);
 }
 
@@ -111,11 +89,33 @@ static void bad_kernels_are_refused_with_the_cause(void **state)
     }
 }
 
-static void a_campaign_runs_resumes_and_replays(void **state)
+static void a_launch_on_the_cpu_model_names_the_gpu_model(void **state)
+{
+    copy_built("tests/gpu/wide.elf", "wide.elf");
+    assert_refuses(*state, "launches a kernel, which needs --set model=gpu", "exec", "wide.elf");
+}
+
+static void write_wide_campaign(void)
 {
     copy_built("tests/gpu/wide.elf", "wide.elf");
     write_text("wide.yaml", "model: gpu\nprogram: wide.elf\nsampling: {method: live}\n"
                             "faults: {spaces: [vector-registers, shared-memory, results]}\n");
+}
+
+static void an_interrupted_campaign_resumes_to_the_same_results(void **state)
+{
+    write_wide_campaign();
+    struct run *run = upset_start(*state, "run", "wide.yaml", "--db", "a.db", "--engine", "plain");
+    run_wait_for_sql(run, "a.db", UNDER_WAY);
+    assert_int_equal(run_kill(run, SIGINT)->status, 130);
+    assert_rows("a.db", "SELECT state FROM campaigns", "interrupted\n");
+    shell(*state, "upset resume a.db; upset run wide.yaml --db b.db");
+    assert_same_results("a.db", "b.db");
+}
+
+static void a_campaign_grows_and_replays(void **state)
+{
+    write_wide_campaign();
     shell(*state, "upset run wide.yaml --db a.db --set sampling.samples=500\n"
                   "upset run wide.yaml --db a.db --set sampling.samples=1500\n"
                   "upset resume a.db\n"
@@ -136,9 +136,11 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_fast_engine_equals_the_plain_one),
-        cmocka_unit_test(a_pruned_scan_equals_a_whole_one),
+        cmocka_unit_test(a_kernel_too_long_to_trace_has_the_same_endings),
         cmocka_unit_test(bad_kernels_are_refused_with_the_cause),
-        scene_test(a_campaign_runs_resumes_and_replays),
+        scene_test(a_launch_on_the_cpu_model_names_the_gpu_model),
+        scene_test(an_interrupted_campaign_resumes_to_the_same_results),
+        scene_test(a_campaign_grows_and_replays),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
