@@ -220,6 +220,24 @@ CREATE TABLE block_total (
     PRIMARY KEY (space, stratum, outcome)
 ) WITHOUT ROWID;
 
+-- The part of a stratum's tallies whose faults struck while one kernel ran.
+CREATE TABLE kernel_stratum (
+    space INTEGER NOT NULL REFERENCES space,
+    kernel TEXT NOT NULL,
+    stratum INTEGER NOT NULL,
+    tallies BLOB NOT NULL,
+    PRIMARY KEY (space, kernel, stratum)
+) WITHOUT ROWID;
+
+-- The failures of each kernel.
+CREATE TABLE kernel_total (
+    space INTEGER NOT NULL REFERENCES space,
+    kernel TEXT NOT NULL,
+    estimate,
+    standard_error,
+    PRIMARY KEY (space, kernel)
+) WITHOUT ROWID;
+
 -- The failures as they were estimated at the end of each round.
 CREATE TABLE milestone (
     space INTEGER NOT NULL REFERENCES space,
@@ -440,6 +458,33 @@ SELECT campaign, bit, sum(samples) AS samples, sum(sdc) AS sdc,
        sum(critical_flip_flops) AS critical_flip_flops, sum(fit) AS fit_16nm,
        sum(fit) / 5 AS fit_7nm, sum(sdc_per_inference) AS sdc_per_inference_16nm
 FROM _accelerator_sdc GROUP BY campaign, bit;
+
+CREATE VIEW _register_file (campaign, space, kernel, usage, failures, standard_error) AS
+SELECT s.campaign, s.name, NULL, p.content, t.estimate, t.standard_error
+FROM space s JOIN profile p ON p.campaign = s.campaign AND p.topic = 'register_file'
+JOIN total t ON t.space = s.id AND t.outcome = 7
+UNION ALL
+SELECT s.campaign, s.name, k.key, k.value, t.estimate, t.standard_error
+FROM space s JOIN profile p ON p.campaign = s.campaign AND p.topic = 'register_file'
+JOIN json_each(p.content, '$.kernels') k
+LEFT JOIN kernel_total t ON t.space = s.id AND t.kernel = k.key;
+
+-- Vallero and Di Carlo's equations 1 and 3, figure 4 and table I.
+CREATE VIEW register_file AS
+SELECT c.name AS campaign, kernel, cycles, size, util, ace, windows,
+       1.0 * (size - util) / size AS non_util_share,
+       1.0 * (util - ace) / size AS util_not_ace_share,
+       1.0 * ace / size AS ace_share, 1.0 * util / size AS occupancy,
+       util - windows AS experiments_saved, 1.0 * util / windows AS reduction, failures,
+       1.0 * failures / size AS avf, 1.0 * standard_error / size AS avf_error,
+       1.0 * failures / util AS avf_util, 1.0 * standard_error / util AS avf_util_error,
+       1.0 * failures / ace AS avf_ace, 1.0 * standard_error / ace AS avf_ace_error
+FROM (SELECT *, json_extract(usage, '$.cycles') AS cycles, json_extract(usage, '$.size') AS size,
+             json_extract(usage, '$.util') AS util, json_extract(usage, '$.ace') AS ace,
+             json_extract(usage, '$.windows') AS windows
+      FROM _register_file WHERE space = 'vector-registers') r
+JOIN campaign c ON c.id = r.campaign
+ORDER BY c.id, kernel;
 
 CREATE VIEW progress AS
 SELECT c.name AS campaign, s.name AS space, c.state, s.method,

@@ -64,6 +64,17 @@ double stratum_scale(const struct evidence *evidence, const struct stratum *stra
     return mass > 0 ? (double)spoken_for(evidence, stratum) / mass : 0;
 }
 
+void evidence_confine(struct evidence *evidence, const struct evidence *whole)
+{
+    for (size_t i = 0; i < whole->count; i++) {
+        struct tally all = tally_of(&whole->strata[i], ALL_OUTCOMES);
+        struct tally own = tally_of(&evidence->strata[i], ALL_OUTCOMES);
+        tally_add(&evidence->strata[i].tallies[OUTCOME_MASKED],
+                  &(struct tally){all.samples - own.samples, all.mass - own.mass,
+                                  all.squares - own.squares});
+    }
+}
+
 struct stratum evidence_whole(const struct evidence *evidence)
 {
     struct stratum whole = {0};

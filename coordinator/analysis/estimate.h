@@ -87,6 +87,10 @@ void evidence_clear(struct evidence *evidence);
 /* A copy with empty tallies. The caller frees its strata. */
 struct evidence evidence_blank(const struct evidence *evidence);
 
+/* For evidence that has only some of the samples of `whole`: counts the others as masked. Its
+ * estimates of the other outcomes are then those of the part of the space that its samples share. */
+void evidence_confine(struct evidence *evidence, const struct evidence *whole);
+
 /* One stratum as a space of its own. */
 static inline struct evidence evidence_part(const struct evidence *evidence, size_t stratum)
 {

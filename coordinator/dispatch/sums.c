@@ -2,11 +2,13 @@
 
 #include <stdlib.h>
 
+#include "coordinator/store/kernels.h"
 #include "coordinator/store/results.h"
 
 struct sum {
     uint64_t pc, place;
     size_t stratum;
+    const char *kernel; /* or NULL */
     struct tally tallies[OUTCOME_COUNT];
 };
 
@@ -34,18 +36,29 @@ static const struct place *place_of(const struct space *space, uint64_t location
     return space->place_count ? &space->places[low] : &nameless;
 }
 
+static const char *kernel_of(const struct space *space, uint64_t cycle)
+{
+    size_t low = 0, high = space->period_count;
+    while (high - low > 1) {
+        size_t middle = (low + high) / 2;
+        *(space->periods[middle].first <= cycle ? &low : &high) = middle;
+    }
+    return space->period_count ? space->periods[low].kernel : NULL;
+}
+
 static struct tally *tallies_of(struct sums *sums, const struct word *word)
 {
     uint64_t place = place_of(sums->space, word->location)->first, position = 0;
     size_t stratum = strata_index_find(&sums->strata, word);
+    const char *kernel = kernel_of(sums->space, word->cycle);
     uint64_t key = (word->pc * 0x9e3779b97f4a7c15 + place) * 0x9e3779b97f4a7c15 + stratum;
     for (; (position = map_get(&sums->positions, key)); key++) {
         struct sum *sum = &sums->list.items[position - 1];
-        if (sum->pc == word->pc && sum->place == place && sum->stratum == stratum)
+        if (sum->pc == word->pc && sum->place == place && sum->stratum == stratum && sum->kernel == kernel)
             return sum->tallies;
     }
     struct sum *sum = LIST_ADD(sums->list);
-    *sum = (struct sum){word->pc, place, stratum};
+    *sum = (struct sum){word->pc, place, stratum, kernel};
     map_put(&sums->positions, key, sums->list.count);
     return sum->tallies;
 }
@@ -94,6 +107,8 @@ void sums_write(const struct sums *sums, struct store *store, int64_t campaign,
     for (size_t i = 0; i < sums->list.count; i++) {
         const struct sum *sum = &sums->list.items[i];
         describe(sums, sum, store, campaign, space->id);
+        if (sum->kernel)
+            store_add_kernel_tallies(store, space->id, sum->kernel, sum->stratum, sum->tallies);
         for (enum outcome outcome = 0; outcome < OUTCOME_COUNT; outcome++) {
             const struct tally *tally = &sum->tallies[outcome];
             if (!tally->samples)

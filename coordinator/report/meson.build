@@ -31,6 +31,7 @@ report = declare_dependency(
     'pvf_stored.c',
     'pvf_tables.c',
     'pvf_validation.c',
+    'register_file.c',
     'report.c',
     'risks.c',
     'status.c',

@@ -9,6 +9,7 @@
 #include "coordinator/report/flat.h"
 #include "coordinator/report/pictures.h"
 #include "coordinator/report/pvf.h"
+#include "coordinator/report/register_file.h"
 #include "coordinator/report/risks.h"
 #include "coordinator/report/timing.h"
 #include "coordinator/report/value.h"
@@ -294,6 +295,7 @@ static void add_campaign(struct document *document, json_t *campaign, struct sto
             add_counts(document, campaign, spaces);
         }
         add_shares(document, spaces);
+        register_file_add_sections(document, campaign);
         risks_add_sections(document, "Failure rates", json_object_get(campaign, "rates"));
         blocks_add_table(document, spaces);
         if (!pictured)

@@ -1,9 +1,11 @@
 /* The workloads that come from campaigns. */
+#include <math.h>
 #include <stdlib.h>
 
 #include "common/pair.h"
 #include "coordinator/report/workload.h"
 #include "coordinator/store/campaigns.h"
+#include "coordinator/store/kernels.h"
 #include "coordinator/store/pairs.h"
 #include "coordinator/store/spaces.h"
 
@@ -43,22 +45,6 @@ static bool take_chances(struct workload *workload, const struct evidence *evide
     return true;
 }
 
-static bool take_results(struct workload *workload, struct store *store, int64_t campaign,
-                         struct error *error)
-{
-    struct stored_spaces spaces = {0};
-    store_load_spaces(store, campaign, &spaces);
-    const struct stored_space *space = spaces.items, *end = spaces.items + spaces.count;
-    while (space < end && strcmp(space->name, "results") != 0)
-        space++;
-    json_t *blocks = space < end ? store_block_names(store, space->id) : NULL;
-    bool ok = blocks ? take_chances(workload, &space->evidence, blocks, error)
-                     : bad_input(error, "it has no results yet; `upset resume` continues it");
-    json_decref(blocks);
-    stored_spaces_finish(&spaces);
-    return ok;
-}
-
 static double share_of(const json_t *count, const json_t *profile)
 {
     uint64_t total = setting_integer(profile, "total");
@@ -85,35 +71,79 @@ static bool take_shares(struct workload *workload, const json_t *profile, struct
     return true;
 }
 
-static json_t *part_named(json_t *parts, const char *name)
+/* Equation 1 is linear in pSDC, so it splits as the SDCs of each block do. */
+static double rate_of_chance(struct workload *workload, const char *block, double chance)
 {
-    if (!json_object_get(parts, name))
-        json_object_set_new(parts, name, json_pack("{ss sf}", "name", name, "sdc_fit", 0.0));
-    return json_object_get(parts, name);
+    const struct term *term = term_of_block(workload, block);
+    return term && chance > 0 ? workload->ipc * term->share * term->rate * chance : 0;
 }
 
-/* Equation 1 is linear in pSDC, so it splits as the SDCs of each block do. */
-static void take_parts(struct workload *workload, json_t *profile, json_t *sources)
+static void add_kernel(struct workload *workload, const char *name, double share,
+                       struct evidence evidence, const json_t *blocks)
 {
-    json_t *kernels = json_object_get(profile, "kernels"), *parts = json_object(), *value = NULL;
-    const char *name = NULL;
-    workload->has_kernels = json_object_size(kernels) > 0;
-    json_object_foreach(kernels, name, value)
-        json_object_set_new(part_named(parts, name), "share",
-                            json_real(share_of(json_object_get(value, "total"), profile)));
+    double rate = 0;
+    for (size_t i = 0; i < evidence.count; i++) {
+        struct evidence block = evidence_part(&evidence, i);
+        rate += rate_of_chance(workload, json_string_value(json_array_get(blocks, i)),
+                               estimate_count(&block, outcomes_of[EFFECT_SDC]).value /
+                                   fmax(1, (double)block.strata->size));
+    }
+    json_array_append_new(workload->parts,
+                          json_pack("{ss sf sf}", "name", name, "share", share, "sdc_fit", rate));
+    free(evidence.strata);
+}
+
+/* Takes over the sources, in which those of one function follow each other. */
+static void add_functions(struct workload *workload, json_t *sources)
+{
+    json_t *part = NULL;
     for (size_t i = 0; i < json_array_size(sources); i++) {
         const json_t *source = json_array_get(sources, i);
-        const struct term *term = term_of_block(workload, setting_text(source, "block"));
-        name = setting_text(source, "function");
-        value = json_object_get(part_named(parts, name ? name : "(unknown)"), "sdc_fit");
-        if (term)
-            json_real_set(value, json_real_value(value) + workload->ipc * term->share * term->rate *
-                                                              setting_number(source, "chance"));
+        json_t *name = json_object_get(source, "function");
+        if (!json_equal(name, json_object_get(part, "name"))) {
+            part = json_pack("{sO}", "name", name);
+            json_array_append_new(workload->parts, part);
+        }
+        json_object_set_new(part, "sdc_fit",
+                            json_real(setting_number(part, "sdc_fit") +
+                                      rate_of_chance(workload, setting_text(source, "block"),
+                                                     setting_number(source, "chance"))));
     }
-    workload->parts = json_array();
-    json_object_foreach(parts, name, value) json_array_append(workload->parts, value);
-    json_decref(parts);
     json_decref(sources);
+}
+
+static bool take_space(struct workload *workload, struct store *store, int64_t campaign,
+                       const struct stored_space *space, struct error *error)
+{
+    json_t *profile = store_load_profile(store, campaign, "instructions");
+    json_t *kernels = json_object_get(profile, "kernels"), *blocks = store_block_names(store, space->id);
+    bool ok = take_chances(workload, &space->evidence, blocks, error) &&
+              take_shares(workload, profile, error);
+    workload->parts = json_array();
+    workload->has_kernels = json_object_size(kernels) > 0;
+    for (void *at = json_object_iter(kernels); ok && at; at = json_object_iter_next(kernels, at))
+        add_kernel(workload, json_object_iter_key(at),
+                   share_of(json_object_get(json_object_iter_value(at), "total"), profile),
+                   store_load_kernel(store, space, json_object_iter_key(at)), blocks);
+    if (ok && !workload->has_kernels)
+        add_functions(workload, store_sdc_by_block(store, campaign));
+    json_decref(blocks);
+    json_decref(profile);
+    return ok;
+}
+
+static bool take_results(struct workload *workload, struct store *store, int64_t campaign,
+                         struct error *error)
+{
+    struct stored_spaces spaces = {0};
+    store_load_spaces(store, campaign, &spaces);
+    const struct stored_space *space = spaces.items, *end = spaces.items + spaces.count;
+    while (space < end && strcmp(space->name, "results") != 0)
+        space++;
+    bool ok = space < end ? take_space(workload, store, campaign, space, error)
+                          : bad_input(error, "it has no results yet; `upset resume` continues it");
+    stored_spaces_finish(&spaces);
+    return ok;
 }
 
 static bool take_rates(struct workload *workload, struct store *store, int64_t campaign,
@@ -136,7 +166,6 @@ static bool add_campaign(workload_list *workloads, struct store *store, int64_t 
                          const char *rates, struct error *error)
 {
     json_t *about = store_describe_campaign(store, campaign);
-    json_t *profile = store_load_profile(store, campaign, "instructions");
     const char *name = setting_text(about, "campaign");
     bool ok = true;
     if (name && setting_at(about, "settings.faults.pairs")) {
@@ -146,14 +175,10 @@ static bool add_campaign(workload_list *workloads, struct store *store, int64_t 
                               .partial = store_state(store, campaign) != STATE_FINISHED};
         ok = take_rates(workload, store, campaign, rates, error);
         workload_open_terms(workload);
-        ok = ok && take_results(workload, store, campaign, error) &&
-             take_shares(workload, profile, error);
-        if (ok)
-            take_parts(workload, profile, store_sdc_by_block(store, campaign));
-        else
+        ok = ok && take_results(workload, store, campaign, error);
+        if (!ok)
             error_prefix(error, "%s:%s", store_path(store), name);
     }
-    json_decref(profile);
     json_decref(about);
     return ok;
 }

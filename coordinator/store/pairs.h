@@ -10,7 +10,7 @@
 json_t *store_block_names(struct store *store, int64_t space);
 
 /* Objects with a `block`, a `function`, and the `chance` that a fault of the block lies in that
- * function and is an SDC. */
+ * function and is an SDC; by function. */
 json_t *store_sdc_by_block(struct store *store, int64_t campaign);
 
 #endif

@@ -65,6 +65,7 @@ void store_add_part(struct store *store, int64_t space, const struct part *part)
 void store_clear_sums(struct store *store, int64_t space)
 {
     store_execute(store, "DELETE FROM draw WHERE space = ?", "i", space);
+    store_execute(store, "DELETE FROM kernel_stratum WHERE space = ?", "i", space);
     store_execute(store, "DELETE FROM part WHERE space = ?", "i", space);
     store_execute(store, "DELETE FROM milestone WHERE space = ?", "i", space);
 }

@@ -3,33 +3,18 @@
 #include <stdlib.h>
 
 #include "coordinator/store/results.h"
+#include "coordinator/store/kernels.h"
 #include "coordinator/store/statement.h"
+#include "coordinator/store/tallies.h"
 
 enum { ALL_FAILURES_ROW = OUTCOME_COUNT };
-
-static void put_wide(struct buffer *out, wide_count count)
-{
-    buffer_put(out, 8, (uint64_t)count);
-    buffer_put(out, 8, (uint64_t)(count >> 64));
-}
-
-static wide_count get_wide(struct reader *reader)
-{
-    wide_count low = reader_get(reader, 8);
-    return low | (wide_count)reader_get(reader, 8) << 64;
-}
 
 static void save_stratum(struct store *store, int64_t space, const struct evidence *evidence,
                          size_t number, enum certainty certainty)
 {
     const struct stratum *stratum = &evidence->strata[number];
     struct buffer tallies = {0};
-    for (const struct tally *tally = stratum->tallies; tally < stratum->tallies + OUTCOME_COUNT;
-         tally++) {
-        buffer_put(&tallies, 8, tally->samples);
-        put_wide(&tallies, tally->mass);
-        put_wide(&tallies, tally->squares);
-    }
+    tallies_encode(stratum->tallies, &tallies);
     store_execute(store,
                   "UPDATE stratum SET tallies = ?, scale = CASE WHEN ? THEN 1 WHEN ? THEN ? END "
                   "WHERE space = ? AND number = ?",
@@ -93,6 +78,9 @@ void store_add_space(struct store *store, int64_t campaign, const struct space *
          place && place < space->places + space->place_count; place++)
         store_execute(store, "INSERT INTO place VALUES (?, ?, ?, ?)", "iitt", id, place->first,
                       place->register_name, place->variable);
+    for (size_t i = 0; i < space->period_count; i++)
+        store_execute(store, "INSERT OR IGNORE INTO kernel_total (space, kernel) VALUES (?, ?)", "it",
+                      id, space->periods[i].kernel);
     save_evidence(store, id, evidence);
 }
 
@@ -110,6 +98,7 @@ void store_save_space(struct store *store, const struct stored_space *space)
                   "niifffi", space->capped, pilot->samples, pilot->failures, pilot->estimate,
                   pilot->low, pilot->high, space->id);
     save_evidence(store, space->id, &space->evidence);
+    store_save_kernels(store, space);
 }
 
 void store_forget_counts(struct store *store, struct stored_space *space)
@@ -140,17 +129,12 @@ static void load_strata(struct store *store, int64_t space, struct evidence *evi
     while (statement_row(store, row)) {
         struct stratum stratum = {column_count(row, 0), column_count(row, 1), column_count(row, 2),
                                   sqlite3_column_double(row, 3)};
-        struct reader tallies = {.rest = column_span(row, 4)};
+        bool whole = tallies_add_encoded(stratum.tallies, column_span(row, 4));
         wide_count seen = 0;
-        for (struct tally *tally = stratum.tallies; tally < stratum.tallies + OUTCOME_COUNT;
-             tally++) {
-            tally->samples = reader_get(&tallies, 8);
-            tally->mass = get_wide(&tallies);
-            tally->squares = get_wide(&tallies);
-            seen += tally->samples;
-        }
+        for (unsigned outcome = 0; outcome < OUTCOME_COUNT; outcome++)
+            seen += stratum.tallies[outcome].samples;
         uint64_t most = evidence->method == METHOD_EXHAUSTIVE ? stratum.live : INT64_MAX;
-        if (tallies.overrun || stratum.live > stratum.size || seen > most)
+        if (!whole || stratum.live > stratum.size || seen > most)
             store_note_damage(store, "the counts of a space are impossible");
         *LIST_ADD(strata) = stratum;
     }

@@ -5,6 +5,7 @@ executable('upset-reporting', 'reporting.c',
 executable('upset-npu-benchmark', 'accelerator.c', dependencies: support)
 
 executable('upset-pvf', 'pvf.c', dependencies: analysis)
+executable('upset-sampling', 'sampling.c', dependencies: plan)
 
 unicorn = dependency('unicorn', version: '>=2', include_type: 'system',
   required: get_option('benchmarks'))

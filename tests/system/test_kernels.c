@@ -24,10 +24,68 @@ static void each_prints_what_it_prints_on_the_host(void **state)
     }
 }
 
+/* `scan` has two kernels. */
+static void run_scan_example(struct scene *scene, const char *name, const char *setting,
+                             const char *other)
+{
+    char *campaign = format_text("%s/campaigns/scan.yaml", getenv("BUILT"));
+    char *naming = format_text("name=%s", name);
+    run_output(upset(scene, "run", campaign, "--db", "a.db", "--set", naming, "--set",
+                     "faults.spaces=vector-registers", "--set", setting, "--set", other));
+    free(naming);
+    free(campaign);
+}
+
+static void the_register_file_is_reported_by_kernel(void **state)
+{
+    run_scan_example(*state, "exact", "sampling.method=exhaustive", "sampling.stratified=true");
+    run_scan_example(*state, "live", "sampling.method=live", "sampling.samples=4000");
+    run_scan_example(*state, "classes", "sampling.method=classes", "sampling.samples=4000");
+    run_scan_example(*state, "blocks", "sampling.method=live", "sampling.stratified=true");
+    /* Blocks find their kernel by a coordinate's number, and this view by its cycle. */
+    assert_rows("a.db",
+                "SELECT campaign, kernel FROM register_file r JOIN blocks b USING (campaign) "
+                "WHERE kernel = block AND abs(r.failures - b.failures) < 1e-3 AND ace = live AND "
+                "windows = classes AND abs(avf_error * r.size - standard_error) < 1e-3 ORDER BY 1, 2",
+                "blocks|add_totals\nblocks|scan_blocks\nexact|add_totals\nexact|scan_blocks\n");
+    assert_rows("a.db",
+                "SELECT count(*) FROM register_file r JOIN register_file e ON e.campaign = 'exact' "
+                "AND e.kernel IS r.kernel WHERE abs(r.avf_ace - e.avf_ace) <= 4 * r.avf_ace_error "
+                "AND r.avf_ace_error < 0.05 AND abs(r.avf - r.avf_util * r.occupancy) < 1e-12 "
+                "AND abs(r.non_util_share + r.util_not_ace_share + r.ace_share - 1) < 1e-12",
+                "12\n");
+    json_t *report = run_json(upset(*state, "report", "a.db", "--format", "json"));
+    for (size_t i = 0; i < 4; i++) {
+        const json_t *whole =
+            setting_at(json_array_get(json_object_get(report, "campaigns"), i), "register_file");
+        const json_t *kernels = json_object_get(whole, "kernels");
+        assert_true(setting_number(whole, "failures") > 0);
+        assert_near(setting_number(json_array_get(kernels, 0), "failures") +
+                        setting_number(json_array_get(kernels, 1), "failures"),
+                    setting_number(whole, "failures"), 1e-3);
+    }
+    assert_contains(run_output(upset(*state, "report", "a.db")), "util, not ACE");
+    assert_contains(run_output(upset(*state, "report", "a.db", "--format", "html")), "AVF over util");
+}
+
+static void kernels_share_the_two_level_rate(void **state)
+{
+    run_scan_example(*state, "pairs", "faults.rates=k40", "sampling.samples=2000");
+    json_t *result = run_json(upset(*state, "two-level", "a.db", "--format", "json"));
+    const json_t *first = json_array_get(json_object_get(result, "kernels"), 0);
+    const json_t *second = json_array_get(json_object_get(result, "kernels"), 1);
+    assert_string_equal(setting_text(first, "name"), "scan_blocks");
+    assert_true(setting_number(second, "sdc_fit") > 0);
+    assert_near(setting_number(first, "part") + setting_number(second, "part"), 1, 1e-9);
+    assert_near(setting_number(first, "share") + setting_number(second, "share"), 1, 1e-9);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         scene_test(each_prints_what_it_prints_on_the_host),
+        scene_test(the_register_file_is_reported_by_kernel),
+        scene_test(kernels_share_the_two_level_rate),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -38,6 +38,12 @@ struct block {
     uint64_t size;
 };
 
+/* The cycles from `first` up to the next period, in which one kernel runs. */
+struct period {
+    uint64_t first;
+    const char *kernel; /* the same pointer for the same kernel */
+};
+
 struct space {
     const char *name;
     uint64_t size;
@@ -45,6 +51,8 @@ struct space {
     size_t place_count;
     const struct block *blocks; /* none: the space is one block */
     size_t block_count;
+    const struct period *periods; /* by cycle; none in a model without kernels */
+    size_t period_count;
     const char *no_rate; /* why a coordinate is not one bit for one cycle; NULL if it is */
 };
 
