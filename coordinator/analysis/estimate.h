@@ -88,7 +88,8 @@ void evidence_clear(struct evidence *evidence);
 struct evidence evidence_blank(const struct evidence *evidence);
 
 /* For evidence that has only some of the samples of `whole`: counts the others as masked. Its
- * estimates of the other outcomes are then those of the part of the space that its samples share. */
+ * estimates of the other outcomes are then those of the part of the space that its samples share.
+ */
 void evidence_confine(struct evidence *evidence, const struct evidence *whole);
 
 /* One stratum as a space of its own. */

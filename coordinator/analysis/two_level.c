@@ -16,11 +16,12 @@ bool term_opens_group(const term_list *terms, size_t index)
 }
 
 /* Pairs are sampled independently, so the squared reaches of their intervals add up on each side,
- * as those of any strata do. */
+ * as those of any strata do. Those on the side of the nearer end are too short for a sum of many,
+ * which is close to normal, so no side gets less than the half-widths add up to. */
 struct figure two_level_rate(const term_list *terms, double ipc, enum effect effect,
                              const char *group)
 {
-    double sum = 0, below = 0, above = 0;
+    double sum = 0, below = 0, above = 0, either = 0;
     for (size_t i = 0; i < terms->count; i++) {
         const struct term *term = &terms->items[i];
         const struct figure *chance = &term->chances[effect];
@@ -30,8 +31,12 @@ struct figure two_level_rate(const term_list *terms, double ipc, enum effect eff
         sum += weight * chance->value;
         below = hypot(below, weight * (chance->value - chance->low));
         above = hypot(above, weight * (chance->high - chance->value));
+        either = hypot(either, weight * (chance->high - chance->low) / 2);
     }
-    return (struct figure){sum * ipc, (sum - below) * ipc, (sum + above) * ipc};
+    if (isnan(either))
+        return (struct figure){sum * ipc, NAN, NAN};
+    return (struct figure){sum * ipc, fmax(0, sum - fmax(below, either)) * ipc,
+                           (sum + fmax(above, either)) * ipc};
 }
 
 double two_level_ipa_only(const term_list *terms, double ipc)

@@ -54,7 +54,8 @@ static struct tally *tallies_of(struct sums *sums, const struct word *word)
     uint64_t key = (word->pc * 0x9e3779b97f4a7c15 + place) * 0x9e3779b97f4a7c15 + stratum;
     for (; (position = map_get(&sums->positions, key)); key++) {
         struct sum *sum = &sums->list.items[position - 1];
-        if (sum->pc == word->pc && sum->place == place && sum->stratum == stratum && sum->kernel == kernel)
+        if (sum->pc == word->pc && sum->place == place && sum->stratum == stratum &&
+            sum->kernel == kernel)
             return sum->tallies;
     }
     struct sum *sum = LIST_ADD(sums->list);

@@ -24,14 +24,10 @@ static const struct column window_columns[] = {
 };
 
 static const struct column factor_columns[] = {
-    {"kernel", "kernel", CELL_TEXT},
-    {"avf", "AVF", CELL_PERCENT},
-    {"avf_error", "s.e.", CELL_PERCENT},
-    {"avf_util", "over util", CELL_PERCENT},
-    {"avf_util_error", "s.e.", CELL_PERCENT},
-    {"avf_ace", "over ACE", CELL_PERCENT},
-    {"avf_ace_error", "s.e.", CELL_PERCENT},
-    {0},
+    {"kernel", "kernel", CELL_TEXT},          {"avf", "AVF", CELL_PERCENT},
+    {"avf_error", "s.e.", CELL_PERCENT},      {"avf_util", "over util", CELL_PERCENT},
+    {"avf_util_error", "s.e.", CELL_PERCENT}, {"avf_ace", "over ACE", CELL_PERCENT},
+    {"avf_ace_error", "s.e.", CELL_PERCENT},  {0},
 };
 
 void register_file_find(json_t *campaign, struct store *store)
@@ -54,9 +50,10 @@ static void add_chart(struct document *document, const json_t *rows)
     chart->x = (struct axis){"AVF over util", CELL_PERCENT, .from_zero = true};
     for (size_t i = 0; i < json_array_size(rows); i++) {
         const json_t *row = json_array_get(rows, i);
-        double value = setting_number(row, "avf_util"), error = setting_number(row, "avf_util_error");
-        chart_add_bar(chart, (struct bar){setting_text(row, "kernel"), value, fmax(0, value - error),
-                                          value + error});
+        double value = setting_number(row, "avf_util"),
+               error = setting_number(row, "avf_util_error");
+        chart_add_bar(chart, (struct bar){setting_text(row, "kernel"), value,
+                                          fmax(0, value - error), value + error});
     }
 }
 
@@ -71,8 +68,9 @@ void register_file_add_sections(struct document *document, const json_t *campaig
         json_array_append(rows, whole);
     document_heading(document, 2, "Faults in the register file");
     document_table(document, share_columns, rows);
-    document_paragraph(document, "Util faults strike registers that their kernel uses. ACE faults are "
-                                 "those of them that are read, and no others can fail.");
+    document_paragraph(document,
+                       "Util faults strike registers that their kernel uses. ACE faults are "
+                       "those of them that are read, and no others can fail.");
     document_heading(document, 2, "Vulnerable timing windows: one experiment stands for each");
     document_table(document, window_columns, rows);
     if (json_is_number(json_object_get(whole, "avf"))) {

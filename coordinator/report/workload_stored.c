@@ -116,7 +116,8 @@ static bool take_space(struct workload *workload, struct store *store, int64_t c
                        const struct stored_space *space, struct error *error)
 {
     json_t *profile = store_load_profile(store, campaign, "instructions");
-    json_t *kernels = json_object_get(profile, "kernels"), *blocks = store_block_names(store, space->id);
+    json_t *kernels = json_object_get(profile, "kernels"),
+           *blocks = store_block_names(store, space->id);
     bool ok = take_chances(workload, &space->evidence, blocks, error) &&
               take_shares(workload, profile, error);
     workload->parts = json_array();

@@ -41,7 +41,8 @@ void store_save_kernels(struct store *store, const struct stored_space *space)
     static const char sql[] = "UPDATE kernel_total SET estimate = ?, standard_error = ? "
                               "WHERE space = ? AND kernel = ?";
     json_t *rows = statement_objects(
-        store, statement_bind(store, "SELECT kernel FROM kernel_total WHERE space = ?", "i", space->id));
+        store,
+        statement_bind(store, "SELECT kernel FROM kernel_total WHERE space = ?", "i", space->id));
     for (size_t i = 0; i < json_array_size(rows); i++) {
         const char *kernel = setting_text(json_array_get(rows, i), "kernel");
         struct evidence evidence = store_load_kernel(store, space, kernel);
@@ -60,7 +61,8 @@ void store_save_kernels(struct store *store, const struct stored_space *space)
 json_t *store_describe_register_file(struct store *store, const char *campaign)
 {
     json_t *rows = statement_objects(
-        store, statement_bind(store, "SELECT * FROM register_file WHERE campaign = ?", "t", campaign));
+        store,
+        statement_bind(store, "SELECT * FROM register_file WHERE campaign = ?", "t", campaign));
     for (size_t i = 0; i < json_array_size(rows); i++)
         json_object_del(json_array_get(rows, i), "campaign");
     return rows;

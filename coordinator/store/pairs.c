@@ -17,7 +17,7 @@ json_t *store_sdc_by_block(struct store *store, int64_t campaign)
 {
     static const char sql[] =
         "SELECT h.block, coalesce(i.function, '(unknown)') AS function, "
-"total(p.mass * h.scale) / h.size AS chance FROM space s "
+        "total(p.mass * h.scale) / h.size AS chance FROM space s "
         "JOIN part p ON p.space = s.id JOIN stratum h ON h.space = s.id AND h.number = p.stratum "
         "LEFT JOIN site i ON i.campaign = s.campaign AND i.pc = p.pc "
         "WHERE s.campaign = ? AND s.name = 'results' AND p.outcome = ? "

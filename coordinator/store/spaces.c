@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "coordinator/store/results.h"
 #include "coordinator/store/kernels.h"
+#include "coordinator/store/results.h"
 #include "coordinator/store/statement.h"
 #include "coordinator/store/tallies.h"
 
@@ -79,8 +79,8 @@ void store_add_space(struct store *store, int64_t campaign, const struct space *
         store_execute(store, "INSERT INTO place VALUES (?, ?, ?, ?)", "iitt", id, place->first,
                       place->register_name, place->variable);
     for (size_t i = 0; i < space->period_count; i++)
-        store_execute(store, "INSERT OR IGNORE INTO kernel_total (space, kernel) VALUES (?, ?)", "it",
-                      id, space->periods[i].kernel);
+        store_execute(store, "INSERT OR IGNORE INTO kernel_total (space, kernel) VALUES (?, ?)",
+                      "it", id, space->periods[i].kernel);
     save_evidence(store, id, evidence);
 }
 

@@ -43,11 +43,12 @@ static void the_register_file_is_reported_by_kernel(void **state)
     run_scan_example(*state, "classes", "sampling.method=classes", "sampling.samples=4000");
     run_scan_example(*state, "blocks", "sampling.method=live", "sampling.stratified=true");
     /* Blocks find their kernel by a coordinate's number, and this view by its cycle. */
-    assert_rows("a.db",
-                "SELECT campaign, kernel FROM register_file r JOIN blocks b USING (campaign) "
-                "WHERE kernel = block AND abs(r.failures - b.failures) < 1e-3 AND ace = live AND "
-                "windows = classes AND abs(avf_error * r.size - standard_error) < 1e-3 ORDER BY 1, 2",
-                "blocks|add_totals\nblocks|scan_blocks\nexact|add_totals\nexact|scan_blocks\n");
+    assert_rows(
+        "a.db",
+        "SELECT campaign, kernel FROM register_file r JOIN blocks b USING (campaign) "
+        "WHERE kernel = block AND abs(r.failures - b.failures) < 1e-3 AND ace = live AND "
+        "windows = classes AND abs(avf_error * r.size - standard_error) < 1e-3 ORDER BY 1, 2",
+        "blocks|add_totals\nblocks|scan_blocks\nexact|add_totals\nexact|scan_blocks\n");
     assert_rows("a.db",
                 "SELECT count(*) FROM register_file r JOIN register_file e ON e.campaign = 'exact' "
                 "AND e.kernel IS r.kernel WHERE abs(r.avf_ace - e.avf_ace) <= 4 * r.avf_ace_error "
@@ -65,7 +66,8 @@ static void the_register_file_is_reported_by_kernel(void **state)
                     setting_number(whole, "failures"), 1e-3);
     }
     assert_contains(run_output(upset(*state, "report", "a.db")), "util, not ACE");
-    assert_contains(run_output(upset(*state, "report", "a.db", "--format", "html")), "AVF over util");
+    assert_contains(run_output(upset(*state, "report", "a.db", "--format", "html")),
+                    "AVF over util");
 }
 
 static void kernels_share_the_two_level_rate(void **state)

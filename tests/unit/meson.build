@@ -36,6 +36,7 @@ unit_tests = {
   'ticket': [scene],
   'translation': [spy],
   'traps': [support],
+  'two_level_interval': [support, analysis],
 }
 unicorn_library = dependency('unicorn', version: '>=2', include_type: 'system', required: false)
 if unicorn_library.found()
