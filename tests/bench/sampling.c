@@ -21,7 +21,7 @@ struct scan {
     LIST(struct word) words;
     struct endings *endings;
     uint64_t *ends;       /* of each word, with all ACE faults side by side */
-    struct map positions; /* of words, by offset + 1 */
+    struct map positions; /* of words, by offset; both count from 1 */
     uint64_t util, ace, failures;
 };
 
@@ -53,7 +53,7 @@ static void run_scan(struct scan *scan)
         for (unsigned bit = 0; bit < WORD_BITS; bit++)
             scan->failures += fails(scan, i, bit) * word->weight;
         scan->ends[i] = scan->ace += WORD_BITS * word->weight;
-        map_put(&scan->positions, word->offset + 1, i);
+        map_put(&scan->positions, word->offset + 1, i + 1);
     }
 }
 
@@ -81,7 +81,8 @@ static double sample_windows(const struct scan *scan, enum method method, uint64
     for (size_t i = 0; i < sample.hits.count; i++) {
         const struct hit *hit = &sample.hits.items[i];
         const struct word *word = &sample.words.items[hit->word];
-        const struct endings *endings = &scan->endings[map_get(&scan->positions, word->offset + 1)];
+        const struct endings *endings =
+            &scan->endings[map_get(&scan->positions, word->offset + 1) - 1];
         wide_count mass = method == METHOD_CLASSES ? word->weight : 1;
         tally_add(&evidence.strata->tallies[ending_outcome(endings_get(endings, hit->bit))],
                   &(struct tally){1, mass, mass * mass});

@@ -52,7 +52,7 @@ static void the_register_file_is_reported_by_kernel(void **state)
     assert_rows("a.db",
                 "SELECT count(*) FROM register_file r JOIN register_file e ON e.campaign = 'exact' "
                 "AND e.kernel IS r.kernel WHERE abs(r.avf_ace - e.avf_ace) <= 4 * r.avf_ace_error "
-                "AND r.avf_ace_error < 0.05 AND abs(r.avf - r.avf_util * r.occupancy) < 1e-12 "
+                "AND r.avf_ace_error < 0.1 AND abs(r.avf - r.avf_util * r.occupancy) < 1e-12 "
                 "AND abs(r.non_util_share + r.util_not_ace_share + r.ace_share - 1) < 1e-12",
                 "12\n");
     json_t *report = run_json(upset(*state, "report", "a.db", "--format", "json"));

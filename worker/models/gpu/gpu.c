@@ -72,6 +72,8 @@ static bool survey(void *context, const struct pulse *pulse, struct survey *surv
             .places = inventory->places[space].items,
             .place_count = inventory->places[space].count,
             .blocks = inventory->blocks[space].items,
+            .periods = inventory->periods.items,
+            .period_count = inventory->periods.count,
             .block_count = inventory->blocks[space].count,
             .no_rate =
                 space == GPU_RESULTS ? "its faults strike results, and not stored bits" : NULL,

@@ -42,6 +42,7 @@ static void on_launch(void *context)
     const struct hart *hart = &clerk->guide.chip->host->hart;
     size_t index = find_kernel(inventory, clerk->design, hart->x[REG_A0]);
     clerk->kernel = &inventory->kernels.items[index];
+    *LIST_ADD(inventory->periods) = (struct period){hart->cycle, clerk->kernel->name};
     *LIST_ADD(inventory->stays) = (struct stay){index, hart->cycle, 0, clerk->kernel->cycles};
 }
 
@@ -254,6 +255,7 @@ void inventory_destroy(struct inventory *inventory)
     }
     free(inventory->kernels.items);
     free(inventory->stays.items);
+    free(inventory->periods.items);
     free(inventory->names.items);
     json_decref(inventory->machine);
     json_decref(inventory->profile);

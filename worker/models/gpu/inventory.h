@@ -22,7 +22,8 @@ struct stay {
 
 struct inventory {
     LIST(struct kernel) kernels;
-    LIST(struct stay) stays; /* one for each launch */
+    LIST(struct period) periods; /* one for each stay */
+    LIST(struct stay) stays;     /* one for each launch */
     struct group_counts counts;
     uint64_t memory_bytes; /* of global memory that threads touch */
 
