@@ -49,9 +49,8 @@ static bool run(struct arguments *arguments, struct error *error)
                             error);
     job.engine = (enum engine_kind)engine;
     ok = ok && subject_init(&subject, &job, NULL, error);
-    if (ok && path)
-        ok = save(&subject, path, error);
-    else if (subject.target)
+    ok = ok && (!path || save(&subject, path, error));
+    if (subject.target && (!path || (ok && format != FORMAT_TEXT && strcmp(path, "-") != 0)))
         ok = show(&subject.golden, ok ? NULL : error->text, (enum format)format, error) && ok;
     arguments_set_status(arguments, subject.golden.exit_status);
     subject_finish(&subject);
@@ -75,7 +74,7 @@ const struct command exec_command = {
         (const struct flag[]){
             {"set", "KEY=VALUE", "override a dotted key of the campaign with a YAML value", true},
             {"format", "text|json", "json has the output, the status and the cycles in one object"},
-            {"output", "FILE.npy", "write a network's outputs to this file, and print nothing"},
+            {"output", "FILE.npy", "write a network's outputs to this file, in place of the text"},
             {"engine", "fast|plain",
              "plain takes a network through the accelerator cycle by cycle"},
             {0},

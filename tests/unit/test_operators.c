@@ -131,8 +131,8 @@ static void convolution(struct trial *trial)
 static void fully_connected(struct trial *trial)
 {
     int length = trial->width * trial->depth, units = roll(trial, 1, 20);
-    float scales[20];
-    int32_t biases[20];
+    float scales[20] = {0};
+    int32_t biases[20] = {0};
     trial->output = (struct shape){2, {(uint32_t)trial->height, (uint32_t)units}};
     add_filter(trial, (struct shape){2, {(uint32_t)units, (uint32_t)length}}, scales, biases);
     for (int i = 0; i < trial->height * units; i++) {

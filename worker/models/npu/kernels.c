@@ -93,6 +93,7 @@ static void gather_patch(const struct config *config, const uint8_t *memory, str
         }
 }
 
+/* Pooling has no weights. */
 static void take_tap(const struct config *config, const int8_t *values, const int16_t *weights,
                      uint32_t *restrict sums)
 {
@@ -101,7 +102,7 @@ static void take_tap(const struct config *config, const int8_t *values, const in
     if (config->opcode == OPCODE_MAXIMUM)
         for (size_t i = 0; i < depth; i++)
             sums[i] = values[i] - zero > (int32_t)sums[i] ? (uint32_t)(values[i] - zero) : sums[i];
-    else if (config->opcode == OPCODE_AVERAGE)
+    else if (!weights)
         for (size_t i = 0; i < depth; i++)
             sums[i] += (uint32_t)(values[i] - zero);
     else if (copies == 1)

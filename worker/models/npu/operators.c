@@ -344,7 +344,9 @@ static bool read_paddings(const struct lowering *lowering, uint32_t before[3])
 {
     const struct tensor *list = lowering->operation->inputs[1];
     const struct shape *in = &lowering->input->shape, *out = &lowering->output->shape;
-    bool wide = list && list->type == TENSOR_INT64;
+    if (!list)
+        return bad_input(lowering->error, "its list of paddings is missing");
+    bool wide = list->type == TENSOR_INT64;
     if (!lowering_constant(lowering, list, wide ? TENSOR_INT64 : TENSOR_INT32,
                            "list of paddings") ||
         !expect_output(lowering,
