@@ -17,7 +17,11 @@ bool campaign_check(const struct job *job, struct error *error);
 bool campaign_restore(struct job *job, struct error *error);
 
 /* Whether `wanted` may continue `stored`: they are equal but for where their files lay, their
- * engine and the precision that they ask for. If not, the error names the first difference. */
+ * engine, the precision that they ask for, and growth. If not, the error names the first
+ * difference. */
 bool campaign_continues(const struct job *wanted, const struct job *stored, struct error *error);
+
+/* Whether `wanted` asks for more than `stored` in the growing key of its model. */
+bool campaign_grows(const struct job *wanted, const struct job *stored);
 
 #endif

@@ -4,6 +4,7 @@
 #include "coordinator/campaign/campaign.h"
 #include "coordinator/campaign/check.h"
 #include "coordinator/campaign/sampling.h"
+#include "worker/models/model.h"
 
 struct comparison {
     const char *other; /* for messages: where the second settings come from */
@@ -40,12 +41,21 @@ static char *describe(const json_t *value)
                  : copy_text("not set");
 }
 
+static const char *growing_key_of(const struct job *job)
+{
+    return model_named(setting_text(job->settings, "model"))->growing_key;
+}
+
 static bool same(const struct comparison *comparison, const char *path, json_t *a, json_t *b)
 {
     const struct job *job = comparison->continuing;
     if (json_equal(a, b) || (job && (sampling_may_change(path) || job_file(job, path))))
         return true;
     if (job && !strcmp(path, "rates")) /* only reports read them */
+        return true;
+    const char *growing_key = job ? growing_key_of(job) : NULL;
+    bool may_grow = growing_key && !strcmp(path, growing_key);
+    if (may_grow && json_integer_value(a) > json_integer_value(b))
         return true;
     if (json_is_object(a) && json_is_object(b))
         return same_members(comparison, path, a, a, b) && same_members(comparison, path, b, a, b);
@@ -57,8 +67,8 @@ static bool same(const struct comparison *comparison, const char *path, json_t *
         return ok;
     }
     char *first = describe(a), *second = describe(b);
-    error_set(comparison->error, STATUS_BAD_INPUT, "%s is %.500s here, but %.500s %s", path, first,
-              second, comparison->other);
+    error_set(comparison->error, STATUS_BAD_INPUT, "%s is %.500s here, but %.500s %s%s", path,
+              first, second, comparison->other, may_grow ? ", and can only grow" : "");
     free(first);
     free(second);
     return false;
@@ -128,4 +138,10 @@ bool campaign_continues(const struct job *wanted, const struct job *stored, stru
     return same(&(struct comparison){"in the stored campaign", wanted, error}, "", wanted->settings,
                 stored->settings) &&
            same_files(wanted, stored, error);
+}
+
+bool campaign_grows(const struct job *wanted, const struct job *stored)
+{
+    const char *key = growing_key_of(wanted);
+    return key && setting_integer(wanted->settings, key) > setting_integer(stored->settings, key);
 }

@@ -61,14 +61,36 @@ static void write_censuses(void *context)
                         &conductor->censuses[i]);
 }
 
+static bool has_grown(const struct conductor *conductor, unsigned index)
+{
+    const struct study *study = conductor->study;
+    return study->subject.model->growing_key &&
+           study->survey.spaces[index].size >
+               evidence_whole(&conductor->feed.recorder.spaces.items[index].evidence).size;
+}
+
+/* The words stay. The scan adds them up again, and runs only the new ones. */
+static void resize_space(void *context, unsigned index, struct stored_space *space)
+{
+    const struct conductor *conductor = context;
+    if (has_grown(conductor, index))
+        store_resize_space(conductor->feed.recorder.store, space, &conductor->censuses[index]);
+}
+
+/* Those of a new campaign, or of one with a space that has grown. */
 static bool count_classes(struct conductor *conductor)
 {
     struct feed *feed = &conductor->feed;
-    bool going = true;
+    bool is_new = !feed->recorder.spaces.count, is_due = is_new, going = true;
+    for (unsigned i = 0; i < feed->recorder.spaces.count; i++)
+        is_due = is_due || has_grown(conductor, i);
+    if (!is_due)
+        return true;
     feed->server->activity.progress.stage = "counting classes";
     for (unsigned i = 0; going && i < conductor->study->survey.space_count; i++)
         going = census_take(conductor->study, i, &feed->pulse, &conductor->censuses[i]);
-    return going && feed_transact(feed, write_censuses, conductor);
+    return going && (is_new ? feed_transact(feed, write_censuses, conductor)
+                            : feed_update_spaces(feed, resize_space, conductor));
 }
 
 static bool run_experiments(struct conductor *conductor)
@@ -76,8 +98,8 @@ static bool run_experiments(struct conductor *conductor)
     struct feed *feed = &conductor->feed;
     feed->recorder.leases = roster_offer(feed->server->roster, &conductor->study->job,
                                          &conductor->study->subject.golden);
-    return (feed->recorder.spaces.count || count_classes(conductor)) && goals_set(feed) &&
-           scan_spaces(feed) && passes_run(feed) && goals_review(feed);
+    return count_classes(conductor) && goals_set(feed) && scan_spaces(feed) && passes_run(feed) &&
+           goals_review(feed);
 }
 
 static bool is_whole(const struct stored_spaces *spaces)

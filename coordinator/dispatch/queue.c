@@ -72,7 +72,8 @@ static bool renew(struct store *store, struct job *job, struct entry *entry, str
             forget_intervals(store, entry->campaign);
         enum state state = store_state(store, entry->campaign);
         bool same = json_equal(setting_at(job->settings, "sampling"),
-                               setting_at(stored.settings, "sampling"));
+                               setting_at(stored.settings, "sampling")) &&
+                    !campaign_grows(job, &stored);
         entry->changed = !same || (state != STATE_FINISHED &&
                                    (!state_is_waiting(state) || job->engine != stored.engine));
         if (entry->changed) {

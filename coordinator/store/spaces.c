@@ -108,6 +108,21 @@ void store_forget_counts(struct store *store, struct stored_space *space)
     space->drawn = 0;
 }
 
+void store_resize_space(struct store *store, struct stored_space *space,
+                        const struct evidence *census)
+{
+    store_forget_counts(store, space);
+    for (size_t i = 0; i < space->evidence.count && i < census->count; i++) {
+        const struct stratum *stratum = &census->strata[i];
+        space->evidence.strata[i] = *stratum;
+        store_execute(store,
+                      "UPDATE stratum SET size = ?, live = ?, classes = ?, weight_squares = ? "
+                      "WHERE space = ? AND number = ?",
+                      "iiifii", stratum->size, stratum->live, stratum->classes,
+                      stratum->weight_squares, space->id, (uint64_t)i);
+    }
+}
+
 json_t *store_describe_blocks(struct store *store, const char *campaign, const char *space)
 {
     return statement_objects(

@@ -36,6 +36,11 @@ void store_save_space(struct store *store, const struct stored_space *space);
 /* Removes all that was added up, and keeps the words. The caller saves the space. */
 void store_forget_counts(struct store *store, struct stored_space *space);
 
+/* Takes the sizes of a new census with the same strata, and forgets the counts. The caller saves
+ * the space. */
+void store_resize_space(struct store *store, struct stored_space *space,
+                        const struct evidence *census);
+
 /* Its rows of the view `blocks`, without the campaign and the space. The caller owns them. */
 json_t *store_describe_blocks(struct store *store, const char *campaign, const char *space);
 

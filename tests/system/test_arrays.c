@@ -42,6 +42,20 @@ static void a_killed_campaign_resumes_to_the_same_measurements(void **state)
                 "calibration|66\nrandom|3000\n");
 }
 
+static void more_maps_run_only_the_new_ones(void **state)
+{
+    struct scene *scene = *state;
+    write_campaign(10, 20);
+    run_output(upset(scene, "run", "sum.yaml"));
+    write_campaign(10, 50);
+    assert_contains(run_output(upset(scene, "run", "sum.yaml")), "over 50 random");
+    assert_rows("sum.db", "SELECT sum(experiments) FROM effort", "116\n");
+    assert_refuses(scene, "can only grow", "run", "sum.yaml", "--set=faults.maps=20");
+    run_output(upset(scene, "run", "sum.yaml", "--db=calm.db"));
+    assert_same_results("calm.db", "sum.db");
+    assert_same_measurements("calm.db", "sum.db");
+}
+
 static void wrong_measurements_are_caught_and_taken_back(void **state)
 {
     struct stage *stage = *state;
@@ -141,6 +155,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         scene_test(a_killed_campaign_resumes_to_the_same_measurements),
+        scene_test(more_maps_run_only_the_new_ones),
         stage_test(wrong_measurements_are_caught_and_taken_back),
         scene_test(reports_and_replays_tell_of_time),
         scene_test(bad_keys_are_named),

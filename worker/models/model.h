@@ -149,6 +149,9 @@ struct model {
     bool stratified;                /* the default of `sampling.stratified` */
     const char *scan_only;          /* why its spaces cannot be sampled; NULL if they can */
     bool bitless;                   /* a location is one fault, so a user need not name a bit */
+    /* A count that may rise when a campaign is continued, because that only adds locations at the
+     * end of a scanned space. NULL if there is none. */
+    const char *growing_key;
 
     /* The job outlives the target. */
     void *(*load)(const struct job *job, struct error *error);

@@ -212,6 +212,7 @@ const struct model arrays_model = {
     .settings = arrays_settings,
     .scan_only = "every fault map is run, and faults.maps says how many are random",
     .bitless = true,
+    .growing_key = "faults.maps",
     .load = load,
     .unload = unload,
     .run_golden = run_golden,
