@@ -253,6 +253,20 @@ static bool spares_inputs(const struct arguments *arguments, struct error *error
     return true;
 }
 
+/* The areas describe one die, so the cells must be tried in one cache. */
+static bool suits_cells(const struct mapped_program *program, const struct mapped_program *first,
+                        struct error *error)
+{
+    const struct array_map *cache = program_last_cache(program), *other = program_last_cache(first);
+    if (!cache)
+        return bad_input(error, "--cells needs a cache, and %s has none", program->name);
+    return array_maps_match(cache, other) ||
+           bad_input(error,
+                     "--cells needs the same last cache in all programs, but %s of %s differs from "
+                     "%s of %s",
+                     cache->name, program->name, other->name, first->name);
+}
+
 static bool narrow(const struct arguments *arguments, program_list *programs, struct error *error)
 {
     word_list names = words_of(arguments, "arrays");
@@ -260,8 +274,7 @@ static bool narrow(const struct arguments *arguments, program_list *programs, st
     for (size_t i = 0; ok && i < programs->count; i++) {
         struct mapped_program *program = &programs->items[i];
         ok = program_keep_arrays(program, names.items, names.count, error) &&
-             (!arguments_text(arguments, "cells") || program_last_cache(program) ||
-              bad_input(error, "--cells needs a cache, and %s has none", program->name));
+             (!arguments_text(arguments, "cells") || suits_cells(program, programs->items, error));
     }
     words_finish(&names);
     return ok;

@@ -69,7 +69,8 @@ static size_t position_of_title(const char *title, size_t ways)
 /* Sums and remarks. A column with any number in it is a way, unless its title says otherwise. */
 static bool holds_no_hits(const struct table *table, size_t column)
 {
-    static const char *const titles[] = {"miss", "misses", "hits", "accesses", "total", "notes"};
+    static const char *const titles[] = {"miss",  "misses", "hits", "accesses",
+                                         "total", "sum",    "notes"};
     const char *title = table->header.cells.items[column];
     for (size_t i = 0; i < COUNT_OF(titles); i++)
         if (table_same_name(title, titles[i]))

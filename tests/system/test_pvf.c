@@ -91,6 +91,21 @@ static void cell_designs_trade_the_factor_against_yield(void **state)
     assert_false(setting_boolean(item(result, "cells", 1), "pareto"));
     assert_near(setting_number(item(result, "cells", 2), "die_area"), 110, 1e-12);
     assert_near(setting_number(item(result, "cells", 2), "expected_pvf"), 0.17672326, 5e-9);
+    assert_contains(run_output(upset(*state, "pvf", CACHE("l2.csv"), BASE, "--cells", "cells.csv",
+                                     "--die-area", "100", "--cache-area", "40", "--format=csv")),
+                    ",bad,1.1,104");
+
+    write_text("small.csv", "set,mru,lru\n0,5,1\n");
+    assert_refuses(*state, "the same last cache", "pvf", CACHE("l2.csv"), BASE, "--cache-map",
+                   "small.csv", BASE, "--cells", "cells.csv", "--die-area", "100", "--cache-area",
+                   "40");
+}
+
+static void a_sum_is_no_way(void **state)
+{
+    write_text("l2.csv", "set,way0,way1,sum\n0,5,1,6\n");
+    json_t *result = run_json(upset(*state, "pvf", CACHE("l2.csv"), BASE, "--pfail=1", JSON));
+    assert_near(setting_number(result, "expected_misses"), 6, 0);
 }
 
 static void every_format_spells_the_factor_out(void **state)
@@ -197,6 +212,7 @@ int main(void)
         scene_test(a_fault_map_has_the_failures_of_the_figures),
         scene_test(a_composite_is_one_long_run),
         scene_test(cell_designs_trade_the_factor_against_yield),
+        scene_test(a_sum_is_no_way),
         scene_test(every_format_spells_the_factor_out),
         scene_test(bad_numbers_are_named),
         scene_test(bad_tables_are_named),
