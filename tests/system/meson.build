@@ -106,3 +106,11 @@ endif
 test('pvf-command', executable('test_pvf', 'test_pvf.c', dependencies: scene),
   env: system_environment + (examples.length() > 0 ? {'BUILT': meson.project_build_root()} : {}),
   depends: [upset, examples], suite: 'system', timeout: 300)
+
+if examples.length() > 0
+  foreach name, page : {'readme': 'README.md', 'tutorial': 'docs/tutorial.md'}
+    test(name, find_program('test_manual.sh'),
+      args: [meson.project_build_root(), meson.project_source_root() / page],
+      depends: [upset, examples, example_network], suite: 'system', timeout: 300)
+  endforeach
+endif
