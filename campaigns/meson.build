@@ -49,6 +49,8 @@ install_headers('include/upset/gpu.h', subdir: 'upset')
 examples = []
 
 examples_folder = get_option('datadir') / 'upset' / 'campaigns'
+install_subdir('.', install_dir: examples_folder, strip_directory: true,
+  exclude_files: 'meson.build', exclude_directories: ['include', 'stripes'])
 
 # The npu model's example is made on the host, and so needs no cross compiler.
 network_builder = declare_dependency(
@@ -62,7 +64,7 @@ example_network = custom_target(
   install: true,
   install_dir: examples_folder,
 )
-configure_file(input: 'stripes.yaml', output: 'stripes.yaml', copy: true, install_dir: examples_folder)
+configure_file(input: 'stripes.yaml', output: 'stripes.yaml', copy: true)
 
 cross_compiler = find_program('riscv64-unknown-elf-gcc', required: get_option('examples'))
 if not cross_compiler.found()
@@ -102,7 +104,7 @@ foreach name, program : programs
     install_mode: 'rw-r--r--',
   )
   foreach file : program.get('campaigns', [name + '.yaml'])
-    configure_file(input: file, output: file, copy: true, install_dir: examples_folder)
+    configure_file(input: file, output: file, copy: true)
   endforeach
 endforeach
 alias_target('examples', examples, example_network)

@@ -8,3 +8,4 @@ subdir('report')
 subdir('cli')
 
 upset = executable('upset', 'main.c', dependencies: cli, install: true)
+subdir('manual')

@@ -114,3 +114,5 @@ if examples.length() > 0
       depends: [upset, examples, example_network], suite: 'system', timeout: 300)
   endforeach
 endif
+
+test('completion', find_program('test_completion.sh'), args: [upset, manual], suite: 'system')
