@@ -120,6 +120,7 @@ models = declare_dependency(
     'npu/fast.c',
     'npu/flatbuffer.c',
     'npu/flops.c',
+    'npu/leap.c',
     'npu/lower.c',
     'npu/network.c',
     'npu/npu.c',

@@ -3,7 +3,7 @@
 #include "common/word.h"
 #include "worker/models/npu/arithmetic.h"
 
-enum { COUNT_MASK = (1 << 20) - 1, CYCLES_A_BEAT = 1 << 14 };
+enum { CYCLES_A_BEAT = 1 << 14 };
 
 static void stop(struct accelerator *accelerator, enum ending crash)
 {

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "worker/models/npu/kernels.h"
+#include "worker/models/npu/leap.h"
 #include "worker/models/techniques.h"
 
 enum { CACHE_BYTES = 64 << 20 };
@@ -276,7 +277,7 @@ static bool run_disturbed(const struct npu_fast *fast, const uint8_t *golden,
             finish_from(fast, tile, golden, flip);
             accelerator->cycle += network->cycles - tile_start(tile);
             accelerator->stopped = true;
-        } else if (!accelerator_run(accelerator, accelerator->cycle + 1, pulse)) {
+        } else if (!leap_to_next_tile(accelerator, fast->target->cycle_limit, pulse)) {
             return false;
         }
     }
@@ -288,8 +289,9 @@ bool npu_fast_run(struct npu_fast *fast, const struct flip *flip, struct acceler
 {
     const uint8_t *golden = npu_fast_golden(fast, flip->input);
     start_near(fast, golden, flip->cycle, accelerator);
-    if (!accelerator_run(accelerator, flip->cycle, pulse))
-        return false;
+    while (!accelerator->stopped && accelerator->cycle < flip->cycle)
+        if (!leap_to_next_tile(accelerator, flip->cycle, pulse))
+            return false;
     accelerator_flip(accelerator, flip);
     bool whole = run_disturbed(fast, golden, flip, accelerator, pulse);
     if (flip->in_memory && flip->index >= fast->network->activations_size)

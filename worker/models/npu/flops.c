@@ -51,7 +51,7 @@ const struct flop_register flop_registers[] = {
     {BLOCK_MAC, NAMED(mac.enable), PER_PIXEL, 1},
     {BLOCK_MAC, NAMED(mac.operand), 8, PER_MAC},
     {BLOCK_MAC, NAMED(mac.accumulator), 32, PER_MAC},
-    {BLOCK_MAC, NAMED(mac.count), 20, PER_PIXEL},
+    {BLOCK_MAC, NAMED(mac.count), COUNT_BITS, PER_PIXEL},
     {BLOCK_AO, NAMED(ao.valid), 1, 1},
     {BLOCK_AO, NAMED(ao.sum), 32, PER_PIXEL},
     {BLOCK_AO, NAMED(ao.bias), 32, 1},

@@ -8,6 +8,7 @@
 
 enum { MOST_PIXELS = 16, MOST_CHANNELS = 16, MOST_MACS = MOST_PIXELS * MOST_CHANNELS };
 enum { ADDRESS_BITS = 26, ADDRESS_MASK = (1 << ADDRESS_BITS) - 1 };
+enum { COUNT_BITS = 20, COUNT_MASK = (1 << COUNT_BITS) - 1 };
 
 /* The MAC array works on a tile of the output: so many rows, columns and channels. */
 struct geometry {
