@@ -35,6 +35,10 @@ static bool cut_short(struct span file, uint64_t needed, struct error *error)
 
 static bool check_identity(struct span file, struct error *error)
 {
+    if (file.size >= 8 && memcmp(file.bytes + 4, "TFL3", 4) == 0)
+        return bad_input(
+            error, "this is a TensorFlow Lite network, not a program; name it in a campaign file "
+                   "with \"model: npu\", \"network: FILE.tflite\" and \"inputs: FILE.npy\"");
     if (file.size < SELFMAG || memcmp(file.bytes, ELFMAG, SELFMAG) != 0)
         return bad_input(error, "not an ELF file");
     if (file.size < sizeof(Elf32_Ehdr))
