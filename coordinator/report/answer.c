@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "common/setting.h"
+#include "coordinator/report/terms.h"
 
 enum { MOST_NAMED_SPACES = 3, FEWEST_DIGITS = 3, MOST_DIGITS = 12 };
 
@@ -83,9 +84,8 @@ void answer_add(struct document *document, const json_t *campaign)
     }
     if (count > named)
         buffer_print(&text, "; the other spaces follow");
-    document_answer(document, "%s fails on %s.",
-                    setting_boolean(campaign, "partial") ? "From the results so far, the program"
-                                                         : "The program",
-                    buffer_text(&text));
+    document_answer(document, "%s %s fails on %s.",
+                    setting_boolean(campaign, "partial") ? "From the results so far, the" : "The",
+                    term_for(campaign, "program"), buffer_text(&text));
     buffer_finish(&text);
 }

@@ -6,6 +6,7 @@
 #include "common/text.h"
 #include "coordinator/campaign/contrast.h"
 #include "coordinator/report/risks.h"
+#include "coordinator/report/terms.h"
 #include "coordinator/report/timing.h"
 #include "coordinator/store/campaigns.h"
 
@@ -41,6 +42,7 @@ bool side_init(struct side *side, const char *path, const char *name, struct err
     bool timed = false;
     if (ok) {
         side->about = store_describe_campaign(store, id);
+        terms_find(side->about, store, id);
         timing_find(side->about, store, id);
         timed = timing_is_in(side->about);
         store_load_spaces(store, id, &side->spaces);
@@ -257,6 +259,8 @@ json_t *comparison_describe(struct side *baseline, struct side *hardened, struct
         "hardened", describe_side(hardened, confidence, after), "confidence", confidence, "cost",
         "cycles", describe_cost(baseline, hardened, "golden_cycles"), "memory_bytes",
         describe_cost(baseline, hardened, "memory_bytes"), "warnings", warnings);
+    if (json_object_get(hardened->about, "terms"))
+        json_object_set(comparison, "terms", json_object_get(hardened->about, "terms"));
     add_spaces(comparison, baseline, hardened);
     return comparison;
 }

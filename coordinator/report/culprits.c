@@ -1,33 +1,18 @@
 #include "coordinator/report/culprits.h"
 
+#include <ctype.h>
+
 #include "common/setting.h"
+#include "coordinator/report/terms.h"
 
 enum { MOST_CULPRITS = 5 }; /* of each kind in each space */
 
 static const struct {
-    const char *key, *title;
+    const char *key, *word;
 } kinds[CULPRIT_KINDS] = {
-    [CULPRIT_FUNCTION] = {"functions", "Functions with the most failures (view by_function)"},
-    [CULPRIT_LINE] = {"lines", "Lines with the most failures (view by_line)"},
-    [CULPRIT_VARIABLE] = {"variables", "Variables with the most failures (view by_variable)"},
-};
-
-/* Each table shows those that its rows have. */
-static const struct column columns[] = {
-    {"space", "space", CELL_TEXT},
-    {"failures", "failures", CELL_COUNT},
-    {"sdc", "sdc", CELL_COUNT},
-    {"where", "line", CELL_TEXT},
-    {"function", "function", CELL_TEXT},
-    {"variable", "variable", CELL_TEXT},
-    {0},
-};
-
-static const struct column example_columns[] = {
-    {"where", "line", CELL_TEXT},         {"function", "function", CELL_TEXT},
-    {"variable", "variable", CELL_TEXT},  {"share", "share", CELL_PERCENT},
-    {"failures", "failures", CELL_COUNT}, {"sdc", "sdc", CELL_COUNT},
-    {"replay", "replay", CELL_COMMAND},   {0},
+    [CULPRIT_FUNCTION] = {"functions", "function"},
+    [CULPRIT_LINE] = {"lines", "line"},
+    [CULPRIT_VARIABLE] = {"variables", "variable"},
 };
 
 json_t *culprits_of(const json_t *space, enum culprit kind)
@@ -64,41 +49,72 @@ static void add_rows(json_t *rows, const json_t *space, enum culprit kind)
     }
 }
 
-void culprits_add_tables(struct document *document, const json_t *spaces)
+void culprits_add_tables(struct document *document, const json_t *campaign)
 {
+    const json_t *spaces = json_object_get(campaign, "spaces");
+    /* Each table shows those that its rows have. */
+    const struct column columns[] = {
+        {"space", "space", CELL_TEXT},
+        {"failures", "failures", CELL_COUNT},
+        {"sdc", "sdc", CELL_COUNT},
+        {"where", "line", CELL_TEXT},
+        {"function", term_for(campaign, "function"), CELL_TEXT},
+        {"variable", term_for(campaign, "variable"), CELL_TEXT},
+        {0},
+    };
     for (enum culprit kind = 0; kind < CULPRIT_KINDS; kind++) {
         json_t *rows = json_array();
         for (size_t i = 0; i < json_array_size(spaces); i++)
             add_rows(rows, json_array_get(spaces, i), kind);
         if (json_array_size(rows)) {
-            document_heading(document, 2, "%s", kinds[kind].title);
+            const char *term = term_for(campaign, kinds[kind].word);
+            document_heading(document, 2, "%c%ss with the most failures (view by_%s)",
+                             toupper((unsigned char)*term), term + 1, kinds[kind].word);
             document_table(document, columns, rows);
         }
         json_decref(rows);
     }
 }
 
-void culprits_add_examples(struct document *document, const json_t *spaces)
+static void introduce_examples(struct document *document, const json_t *campaign)
 {
+    document_heading(document, 2, "What causes most failures");
+    document_paragraph(document,
+                       "A failure counts for the %s that held the fault, and for the %s %s. Shares "
+                       "are of the space's failures. "
+                       "Each command replays one experiment that failed there.",
+                       term_for(campaign, "variable"), term_for(campaign, "function"),
+                       terms_are_of_programs(campaign) ? "and line that read it"
+                                                       : "that ran when it struck");
+}
+
+void culprits_add_examples(struct document *document, const json_t *campaign)
+{
+    const json_t *spaces = json_object_get(campaign, "spaces");
+    const struct column columns[] = {
+        {"where", "line", CELL_TEXT},
+        {"function", term_for(campaign, "function"), CELL_TEXT},
+        {"variable", term_for(campaign, "variable"), CELL_TEXT},
+        {"share", "share", CELL_PERCENT},
+        {"failures", "failures", CELL_COUNT},
+        {"sdc", "sdc", CELL_COUNT},
+        {"replay", "replay", CELL_COMMAND},
+        {0},
+    };
     bool first = true;
     for (size_t i = 0; i < json_array_size(spaces); i++)
         for (enum culprit kind = 0; kind < CULPRIT_KINDS; kind++) {
             const json_t *space = json_array_get(spaces, i);
             if (!json_array_size(culprits_of(space, kind)))
                 continue;
-            if (first) {
-                document_heading(document, 2, "What causes most failures");
-                document_paragraph(
-                    document,
-                    "A failure counts for the variable that held the fault, and for "
-                    "the function and line that read it. Shares are of the space's failures. "
-                    "Each command replays one experiment that failed there.");
-            }
+            if (first)
+                introduce_examples(document, campaign);
             first = false;
             json_t *rows = json_array();
             add_rows(rows, space, kind);
-            document_heading(document, 3, "%s: %s", setting_text(space, "space"), kinds[kind].key);
-            document_table(document, example_columns, rows);
+            document_heading(document, 3, "%s: %ss", setting_text(space, "space"),
+                             term_for(campaign, kinds[kind].word));
+            document_table(document, columns, rows);
             json_decref(rows);
         }
 }

@@ -12,9 +12,9 @@ void culprits_find(json_t *space, struct store *store, const char *campaign);
 json_t *culprits_of(const json_t *space, enum culprit kind);
 
 /* A table for each of the three, unless no space has any. */
-void culprits_add_tables(struct document *document, const json_t *spaces);
+void culprits_add_tables(struct document *document, const json_t *campaign);
 
 /* The same for a page: space by space, with shares and the commands that examples.h adds. */
-void culprits_add_examples(struct document *document, const json_t *spaces);
+void culprits_add_examples(struct document *document, const json_t *campaign);
 
 #endif

@@ -26,9 +26,11 @@ void document_finish(struct document *document)
 {
     for (size_t i = 0; i < document->sections.count; i++) {
         free(document->sections.items[i].text);
+        free(document->sections.items[i].columns);
         json_decref(document->sections.items[i].rows);
         chart_destroy(document->sections.items[i].chart);
     }
+    free(document->csv.columns);
     json_decref(document->csv.rows);
     free(document->sections.items);
     json_decref(document->data);
@@ -80,16 +82,24 @@ void document_warning(struct document *document, const char *format, ...)
     va_end(arguments);
 }
 
+static struct column *copy_columns(const struct column *columns)
+{
+    size_t count = 0;
+    while (columns[count].key)
+        count++;
+    return copy_bytes(columns, (count + 1) * sizeof *columns);
+}
+
 void document_table(struct document *document, const struct column *columns, json_t *rows)
 {
-    *LIST_ADD(document->sections) =
-        (struct section){SECTION_TABLE, .columns = columns, .rows = json_incref(rows)};
+    *LIST_ADD(document->sections) = (struct section){
+        SECTION_TABLE, .columns = copy_columns(columns), .rows = json_incref(rows)};
 }
 
 void document_facts(struct document *document, const struct column *columns, json_t *row)
 {
-    *LIST_ADD(document->sections) =
-        (struct section){SECTION_FACTS, .columns = columns, .rows = json_pack("[O]", row)};
+    *LIST_ADD(document->sections) = (struct section){
+        SECTION_FACTS, .columns = copy_columns(columns), .rows = json_pack("[O]", row)};
 }
 
 bool section_has_value(const struct section *section, const struct column *column)
@@ -104,8 +114,10 @@ bool section_has_value(const struct section *section, const struct column *colum
 
 void document_csv(struct document *document, const struct column *columns, json_t *rows)
 {
+    free(document->csv.columns);
     json_decref(document->csv.rows);
-    document->csv = (struct section){SECTION_TABLE, .columns = columns, .rows = json_incref(rows)};
+    document->csv = (struct section){SECTION_TABLE, .columns = copy_columns(columns),
+                                     .rows = json_incref(rows)};
 }
 
 struct chart *document_chart(struct document *document, enum chart_kind kind, const char *format,

@@ -38,8 +38,8 @@ struct section {
     enum section_kind kind;
     unsigned level; /* of a heading, from 1 */
     char *text;
-    const struct column *columns; /* constant */
-    json_t *rows;                 /* an array of objects */
+    struct column *columns; /* a copy, whose keys and titles are borrowed */
+    json_t *rows;           /* an array of objects */
     struct chart *chart;
 };
 

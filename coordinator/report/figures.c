@@ -8,6 +8,7 @@
 #include "coordinator/report/pvf.h"
 #include "coordinator/report/register_file.h"
 #include "coordinator/report/risks.h"
+#include "coordinator/report/terms.h"
 #include "coordinator/report/timing.h"
 #include "coordinator/store/campaigns.h"
 #include "coordinator/store/query.h"
@@ -122,6 +123,7 @@ json_t *figures_of_campaign(struct store *store, int64_t campaign, struct rates 
         json_array_append_new(described, space);
     }
     json_object_set_new(about, "spaces", described);
+    terms_find(about, store, campaign);
     register_file_find(about, store);
     rates = rates_or(rates, rates_of(json_object_get(about, "settings")));
     json_object_set_new(about, "rates",

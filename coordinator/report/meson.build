@@ -40,6 +40,7 @@ report = declare_dependency(
     'scale.c',
     'style.c',
     'svg.c',
+    'terms.c',
     'text.c',
     'two_level.c',
     'two_level_figures.c',

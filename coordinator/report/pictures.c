@@ -5,6 +5,7 @@
 #include "coordinator/report/culprits.h"
 #include "coordinator/report/examples.h"
 #include "coordinator/report/faultmap.h"
+#include "coordinator/report/terms.h"
 #include "coordinator/store/campaigns.h"
 
 enum { MOST_MILESTONES = 100 };
@@ -77,8 +78,10 @@ void pictures_add_outcomes(struct document *document, const json_t *campaign)
     const json_t *spaces = json_object_get(campaign, "spaces");
     document_heading(document, 2, "Outcomes");
     document_paragraph(
-        document, "A fault fails if the output is silently wrong (sdc), the program notices it "
-                  "(detected), does not end (hang) or crashes. A masked fault changes no output.");
+        document,
+        "A fault fails if the output is silently wrong (sdc), the %s notices it "
+        "(detected), does not end (hang) or crashes. A masked fault changes no output.",
+        term_for(campaign, "program"));
     for (size_t i = 0; i < json_array_size(spaces); i++)
         add_outcomes(document, json_array_get(spaces, i), setting_number(campaign, "confidence"));
 }
@@ -187,7 +190,7 @@ void pictures_add_detail(struct document *document, struct store *store, const j
         "experiment have no row.");
     for (unsigned i = 0; i < spaces.count; i++)
         add_map(document, store, name, &spaces.items[i], json_array_get(figures, i));
-    culprits_add_examples(document, figures);
+    culprits_add_examples(document, campaign);
     add_convergences(document, store, &spaces);
     stored_spaces_finish(&spaces);
 }

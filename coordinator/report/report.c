@@ -11,6 +11,7 @@
 #include "coordinator/report/pvf.h"
 #include "coordinator/report/register_file.h"
 #include "coordinator/report/risks.h"
+#include "coordinator/report/terms.h"
 #include "coordinator/report/timing.h"
 #include "coordinator/report/value.h"
 #include "coordinator/store/campaigns.h"
@@ -160,7 +161,7 @@ static void add_counts(struct document *document, const json_t *campaign, const 
                       "that are done are no fair sample of it. Its low and high are hard bounds.");
 }
 
-static void add_shares(struct document *document, const json_t *spaces)
+static void add_shares(struct document *document, const json_t *campaign, const json_t *spaces)
 {
     json_t *rows = json_array();
     for (size_t i = 0; i < json_array_size(spaces); i++) {
@@ -169,10 +170,11 @@ static void add_shares(struct document *document, const json_t *spaces)
         json_object_set(row, "space", json_object_get(space, "space"));
         if (is_bounded(space))
             json_object_set_new(row, "estimate", json_string("unknown"));
-        json_object_set(row, "factor", json_object_get(space, "program_vulnerability_factor"));
+        if (terms_are_of_programs(campaign))
+            json_object_set(row, "factor", json_object_get(space, "program_vulnerability_factor"));
     }
-    document_heading(document, 2,
-                     "Shares of each space (compare programs by counts, not by these)");
+    document_heading(document, 2, "Shares of each space (compare %ss by counts, not by these)",
+                     term_for(campaign, "program"));
     document_table(document, share_columns, rows);
     json_decref(rows);
 }
@@ -294,12 +296,12 @@ static void add_campaign(struct document *document, json_t *campaign, struct sto
         } else {
             add_counts(document, campaign, spaces);
         }
-        add_shares(document, spaces);
+        add_shares(document, campaign, spaces);
         register_file_add_sections(document, campaign);
         risks_add_sections(document, "Failure rates", json_object_get(campaign, "rates"));
         blocks_add_table(document, spaces);
         if (!pictured)
-            culprits_add_tables(document, spaces);
+            culprits_add_tables(document, campaign);
     }
     if (json_array_size(spaces)) {
         if (partial) {

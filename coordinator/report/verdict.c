@@ -6,6 +6,7 @@
 #include "common/text.h"
 #include "coordinator/report/comparison.h"
 #include "coordinator/report/risks.h"
+#include "coordinator/report/terms.h"
 
 static const char *const sides[] = {"baseline", "hardened"};
 
@@ -72,18 +73,18 @@ static struct short_text spell_ratio(double ratio)
     return spelled;
 }
 
-static void append_ratio(struct buffer *out, const json_t *figure)
+static void append_ratio(struct buffer *out, const char *program, const json_t *figure)
 {
     if (!has_counts(figure))
         buffer_print(out, "There is no estimate yet, only bounds on the ratio");
     else if (json_is_number(json_object_get(figure, "ratio")))
-        buffer_print(out, "The hardened program has %s%s times the failures",
+        buffer_print(out, "The hardened %s has %s%s times the failures", program,
                      setting_boolean(figure, "exact") ? "" : "about ",
                      spell_ratio(setting_number(figure, "ratio")).text);
     else if (setting_number(figure, "hardened") > 0)
-        buffer_print(out, "Only the hardened program was seen to fail");
+        buffer_print(out, "Only the hardened %s was seen to fail", program);
     else
-        buffer_print(out, "Neither program was seen to fail");
+        buffer_print(out, "Neither %s was seen to fail", program);
     if (setting_boolean(figure, "exact"))
         buffer_print(out, " (exact).");
     else
@@ -125,7 +126,7 @@ static void add_verdict(struct document *document, const json_t *space, bool lea
     buffer_print(&text, "%s: %s. ",
                  is_space ? setting_text(space, "space") : "All stored bits together",
                  setting_text(failures, "verdict"));
-    append_ratio(&text, failures);
+    append_ratio(&text, term_for(document->data, "program"), failures);
     if (is_space && trend_of(failures) == TREND_UNKNOWN)
         append_advice(&text, space);
     double factor = number_or(space, "samples_factor", INFINITY);
@@ -269,7 +270,8 @@ static void add_ratios(struct document *document, const json_t *spaces)
                          "Counts, and their ratio hardened / baseline with its %g%% interval",
                          100 * setting_number(document->data, "confidence"));
     struct chart *chart = document_chart(
-        document, CHART_POINTS, "Left of the dashed line, the hardened program fails less often.");
+        document, CHART_POINTS, "Left of the dashed line, the hardened %s fails less often.",
+        term_for(document->data, "program"));
     chart->x = (struct axis){"hardened / baseline", CELL_NUMBER, .logarithmic = true,
                              .has_reference = true, .reference = 1};
     for (size_t i = 0; i < json_array_size(rows); i++) {
@@ -340,11 +342,14 @@ void verdict_arrange(struct document *document)
     json_decref(spaces);
     add_cost(document);
     risks_add_sections(document, "The baseline", setting_at(data, "baseline.rates"));
-    risks_add_sections(document, "The hardened program", setting_at(data, "hardened.rates"));
+    char *title = format_text("The hardened %s", term_for(data, "program"));
+    risks_add_sections(document, title, setting_at(data, "hardened.rates"));
+    free(title);
     if (json_is_object(setting_at(data, "baseline.rates.together")))
         document_paragraph(document,
                            "FIT and mean time to failure are for runs without a pause, so they "
-                           "flatter a slower program. For the same work, go by the failure "
-                           "probability of a run.");
+                           "flatter a slower %s. For the same work, go by the failure "
+                           "probability of a run.",
+                           term_for(data, "program"));
     add_sides(document);
 }

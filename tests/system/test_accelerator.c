@@ -186,6 +186,23 @@ static void campaigns_without_blocks_say_why(void **state)
     assert_refusal(upset(*state, "protect", "sram.db"), "does not have flip-flops");
 }
 
+static void reports_speak_of_the_network(void **state)
+{
+    copy_example();
+    const char *text = RUN_EXAMPLE("--set", "faults.spaces=[flip-flops, weights]");
+    assert_contains(text, "The network fails on");
+    assert_contains(text, "Layers with the most failures");
+    assert_contains(text, "Tensors with the most failures");
+    const char *page = run_output(upset(*state, "report", "stripes.db", "--format", "html"));
+    assert_contains(page, "flip-flops: layers");
+    const char *verdict = run_output(upset(*state, "compare", "stripes.db", "stripes.db"));
+    assert_contains(verdict, "hardened network");
+    assert_null(strstr(text, "program"));
+    assert_null(strstr(page, "program"));
+    assert_null(strstr(verdict, "program"));
+    assert_refusal(upset(*state, "exec", "stripes.tflite"), "model: npu");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -193,6 +210,7 @@ int main(void)
         scene_test(a_scan_gives_exact_rates),
         scene_test(flags_and_keys_set_the_rates),
         scene_test(the_report_and_the_command_agree_on_protection),
+        scene_test(reports_speak_of_the_network),
         scene_test(campaigns_without_blocks_say_why),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -91,6 +91,9 @@ static void describe(struct npu_target *target)
                   (json_int_t)target->input_count, "cycles_per_inference",
                   (json_int_t)network->cycles, "classifies", target->classifies, "blocks",
                   describe_blocks(target), "layers", describe_layers(network));
+    json_object_set_new(
+        target->profile, "terms",
+        json_pack("{ss ss ss}", "program", "network", "function", "layer", "variable", "tensor"));
 }
 
 bool npu_survey(void *context, const struct pulse *pulse, struct survey *survey,
