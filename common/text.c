@@ -92,6 +92,23 @@ void text_append_shell_word(struct buffer *out, const char *word)
     buffer_print(out, "'");
 }
 
+void text_append_yaml(struct buffer *out, const char *text)
+{
+    buffer_print(out, "\"");
+    for (const unsigned char *at = (const unsigned char *)text; *at;) {
+        unsigned code = *at++;
+        if (code >= ' ' && code <= '~') {
+            buffer_print(out, "%s%c", code == '"' || code == '\\' ? "\\" : "", (int)code);
+            continue;
+        }
+        code &= code >= 0xf0 ? 0x07 : code >= 0xe0 ? 0x0f : code >= 0xc0 ? 0x1f : 0xff;
+        while ((*at & 0xc0) == 0x80)
+            code = code << 6 | (*at++ & 0x3f);
+        buffer_print(out, code > 0xffff ? "\\U%08x" : "\\u%04x", code);
+    }
+    buffer_print(out, "\"");
+}
+
 size_t text_width(const char *text)
 {
     size_t width = 0;

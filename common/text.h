@@ -18,6 +18,9 @@ json_t *text_to_json(struct span text);
 /* Appends one word for a POSIX shell, quoted if it has to be. */
 void text_append_shell_word(struct buffer *out, const char *word);
 
+/* Appends printable text as a quoted YAML scalar, on one line and in ASCII. */
+void text_append_yaml(struct buffer *out, const char *text);
+
 /* The columns that valid UTF-8 takes, counting one for each character. */
 size_t text_width(const char *text);
 

@@ -5,6 +5,7 @@
 #include "coordinator/cli/operand.h"
 #include "coordinator/cli/rates.h"
 #include "coordinator/report/comparison.h"
+#include "coordinator/report/limit.h"
 #include "coordinator/report/verdict.h"
 
 static bool read_side(struct side *side, const char *operand, const char *output,
@@ -35,7 +36,9 @@ static bool run(struct arguments *arguments, struct error *error)
     if (!document.data)
         return false;
     verdict_arrange(&document);
-    bool ok = document_write(&document, (enum format)format, output, error);
+    bool ok =
+        document_write(&document, (enum format)format, output, error) &&
+        (!arguments_text(arguments, "fail-if-worse") || limit_not_worse(document.data, error));
     document_finish(&document);
     return ok;
 }
@@ -51,12 +54,16 @@ const struct command compare_command = {
         "the ratio of their failure counts, hardened over baseline, with its interval and a "
         "verdict, and then what the hardening costs. NAME is needed where a database holds several "
         "campaigns. Campaigns whose fault models differ are refused.\n\n"
+        "With --fail-if-worse it prints the comparison, and exits with status 1 if the verdict on "
+        "the failures of any space, or of all together, is 'worse', or if a campaign is partial. "
+        "'Cannot tell yet' passes.\n\n"
         "Example:\n"
         "  upset compare sort.db:plain sort.db:voted --format html --output sort.html",
     .flags =
         (const struct flag[]){
             {"format", "FORMAT", "text, json, csv or html (default: by --output, else text)"},
             {"output", "FILE", "write to this file (default: standard output)"},
+            {"fail-if-worse", NULL, "exit with status 1 if the second campaign fails more often"},
             RATE_FLAGS,
             {0},
         },

@@ -9,6 +9,7 @@ cli = declare_dependency(
     'compare.c',
     'exec.c',
     'help.c',
+    'init.c',
     'loopback.c',
     'protect.c',
     'rates.c',

@@ -2,6 +2,7 @@
 #include "coordinator/report/report.h"
 #include "coordinator/cli/commands.h"
 #include "coordinator/cli/rates.h"
+#include "coordinator/report/limit.h"
 
 static bool run(struct arguments *arguments, struct error *error)
 {
@@ -9,7 +10,10 @@ static bool run(struct arguments *arguments, struct error *error)
     const char *output = arguments_text(arguments, "output");
     int format = (int)format_of_path(output);
     struct rates rates = {0};
-    if (!arguments_accelerator_rates(arguments, &rates, error) ||
+    const char *most = arguments_text(arguments, "fail-above");
+    struct limit limit = {0};
+    if ((most && !limit_read(most, &limit, error)) ||
+        !arguments_accelerator_rates(arguments, &rates, error) ||
         !arguments_choice(arguments, "format", all_format_names, &format, error))
         return false;
     if (output && store_claims_file(path, output))
@@ -20,7 +24,9 @@ static bool run(struct arguments *arguments, struct error *error)
     bool ok = store &&
               report_build(&document, store, arguments_text(arguments, "campaign"), rates, error);
     store_close(store);
-    ok = ok && document_write(&document, (enum format)format, output, error);
+    ok = ok && (!most || limit_applies(limit, document.data, error)) &&
+         document_write(&document, (enum format)format, output, error) &&
+         (!most || limit_holds(limit, document.data, error));
     document_finish(&document);
     return ok;
 }
@@ -37,13 +43,19 @@ const struct command report_command = {
         "then says that the report is partial. As HTML it is one page that also has the "
         "fault-space map and commands that replay failures. For an accelerator it adds the SDC "
         "rate in FIT and per inference, ASIL verdicts and the cheapest protection.\n\n"
-        "Example:\n"
-        "  upset report sort.db --output sort.html",
+        "With --fail-above it prints the report, and exits with status 1 if the upper confidence "
+        "limit of the failures is above LIMIT. A count such as 1000, or a share such as 5%, is for "
+        "each space. A rate such as 0.2FIT is for a campaign's spaces together, or for an "
+        "accelerator's SDC rate. A partial campaign does not pass.\n\n"
+        "Examples:\n"
+        "  upset report sort.db --output sort.html\n"
+        "  upset report sort.db --fail-above 5%",
     .flags =
         (const struct flag[]){
             {"campaign", "NAME", "only this campaign (default: all)"},
             {"format", "FORMAT", "text, json, csv or html (default: by --output, else text)"},
             {"output", "FILE", "write to this file (default: standard output)"},
+            {"fail-above", "LIMIT", "exit with status 1 if failures may be above this"},
             RATE_FLAGS,
             ACCELERATOR_FLAGS,
             {0},

@@ -19,6 +19,7 @@ report = declare_dependency(
     'floorplan.c',
     'html.c',
     'layout.c',
+    'limit.c',
     'markup.c',
     'output.c',
     'pictures.c',

@@ -4,6 +4,8 @@ system_tests = {
   'daemon': [],
   'exec': [],
   'gdb': [],
+  'init': [],
+  'limits': [],
   'precision': [],
   'queries': [],
   'refusals': [],

@@ -71,6 +71,7 @@ models = declare_dependency(
     'cpu/native/templates.c',
     'cpu/native/translation.c',
     'cpu/native/x86.c',
+    'cpu/outline.c',
     'cpu/output.c',
     'cpu/paired.c',
     'cpu/places.c',

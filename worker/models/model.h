@@ -173,6 +173,9 @@ struct model {
     /* The variable that a place with a register's name holds at an instruction, or NULL. A model
      * that cannot tell leaves this out. */
     const char *(*describe_holding)(void *target, unsigned space, uint64_t pc, uint64_t place);
+    /* May be NULL. Appends the model's sections of a new campaign file, as YAML with comments. They
+     * give the results that the job does, which has only a program. */
+    void (*outline)(const void *target, struct buffer *out);
 
     /* For workers. `endings` has a zeroed element for each word. */
     void *(*create_engine)(const void *target, enum engine_kind kind);

@@ -7,6 +7,7 @@
 #include "worker/models/cpu/extent.h"
 #include "worker/models/cpu/fast/sweep.h"
 #include "worker/models/cpu/golden.h"
+#include "worker/models/cpu/outline.h"
 #include "worker/models/cpu/paired.h"
 #include "worker/models/cpu/places.h"
 #include "worker/models/cpu/plain.h"
@@ -182,6 +183,7 @@ const struct model cpu_model = {
     .stream_classes = stream_classes,
     .describe_pc = describe_pc,
     .describe_holding = describe_holding,
+    .outline = outline_campaign,
     .create_engine = create_engine,
     .destroy_engine = destroy_engine,
     .run_words = run_words,

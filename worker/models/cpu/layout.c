@@ -149,22 +149,22 @@ bool layout_board(struct board *board, const json_t *settings, struct error *err
     return check_devices(board, error) && check_fit(board, error) && check_stack(board, error);
 }
 
-static void print_machine(struct buffer *text, const struct board *board)
+void layout_print(struct buffer *text, const struct board *board, const char *margin)
 {
-    buffer_print(text, "machine:\n  memory:");
+    buffer_print(text, "\n%smemory:", margin);
     for (unsigned i = 0; i < board->map.count; i++) {
         const struct region *region = &board->map.regions[i];
-        buffer_print(text, "\n    - {start: 0x%" PRIx32 ", size: 0x%" PRIx32 ", access: %s}",
-                     region->start, region->size, access_names[region->access - 1]);
+        buffer_print(text, "\n%s  - {start: 0x%" PRIx32 ", size: 0x%" PRIx32 ", access: %s}",
+                     margin, region->start, region->size, access_names[region->access - 1]);
     }
     for (enum device device = 0; device < DEVICE_COUNT; device++)
         if (board->devices[device].size)
-            buffer_print(text, "\n  %s: 0x%" PRIx32, device_kinds[device].key,
+            buffer_print(text, "\n%s%s: 0x%" PRIx32, margin, device_kinds[device].key,
                          board->devices[device].start);
     if (board->devices[DEVICE_TOHOST].size && board->fromhost)
-        buffer_print(text, "\n  fromhost: 0x%" PRIx32, board->fromhost);
+        buffer_print(text, "\n%sfromhost: 0x%" PRIx32, margin, board->fromhost);
     if (board->stack)
-        buffer_print(text, "\n  stack: 0x%" PRIx32, board->stack);
+        buffer_print(text, "\n%sstack: 0x%" PRIx32, margin, board->stack);
 }
 
 static bool add_usual_device(struct board *board, uint32_t address)
@@ -211,6 +211,6 @@ void layout_suggest(struct buffer *text, const struct board *board, uint32_t add
         !(add_usual_device(&wider, address) || add_memory(&wider, address, access)))
         return;
     buffer_print(text, ". If the real machine allows that, put these lines in the campaign, with "
-                       "the real sizes:\n");
-    print_machine(text, &wider);
+                       "the real sizes:\nmachine:");
+    layout_print(text, &wider, "  ");
 }
