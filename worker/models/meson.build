@@ -117,6 +117,7 @@ models = declare_dependency(
     'gpu/settings.c',
     'gpu/thread.c',
     'model.c',
+    'naming.c',
     'npu/accelerator.c',
     'npu/fast.c',
     'npu/flatbuffer.c',

@@ -6,9 +6,11 @@
 #include "worker/models/arrays/narrate.h"
 #include "worker/models/arrays/tape.h"
 #include "worker/models/arrays/target.h"
+#include "worker/models/batch.h"
 #include "worker/models/cpu/golden.h"
+#include "worker/models/naming.h"
 
-enum { TAPE_CAPACITY = 1 << 26, WORDS_AT_ONCE = 256 };
+enum { TAPE_CAPACITY = 1 << 26 };
 
 static const char *const gauge_names[GAUGE_COUNT] = {"faults", "extra", "predicted"};
 
@@ -24,17 +26,6 @@ static void unload(void *context)
     conduct_finish(&arrays->host.golden);
     board_finish(&arrays->host.board);
     free(arrays);
-}
-
-static bool choose_spaces(struct arrays *arrays, const json_t *names, struct error *error)
-{
-    for (size_t i = 0; i < json_array_size(names); i++) {
-        int space = choice_index(map_space_names, json_string_value(json_array_get(names, i)));
-        if (space < 0 || i == MAP_SPACE_COUNT)
-            return bad_input(error, "faults.spaces: this release does not have one of them");
-        arrays->spaces[arrays->space_count++] = (enum map_space)space;
-    }
-    return true;
 }
 
 static void name_measurements(struct arrays *arrays)
@@ -72,7 +63,8 @@ static void *load(const struct job *job, struct error *error)
     arrays->host.settings = job->settings;
     if (blueprint_init(&arrays->blueprint, job->settings, error) &&
         atlas_init(&arrays->atlas, &arrays->blueprint, job->settings, error) &&
-        choose_spaces(arrays, setting_at(job->settings, "faults.spaces"), error) &&
+        naming_choose_spaces(job->settings, map_space_names, arrays->spaces, &arrays->space_count,
+                             error) &&
         board_init(&arrays->host.board, job, error)) {
         name_measurements(arrays);
         return arrays;
@@ -135,16 +127,16 @@ static bool stream_classes(const void *context, unsigned space, const struct wor
 {
     const struct arrays *arrays = context;
     uint64_t size = atlas_size(&arrays->atlas, arrays->spaces[space]);
-    for (uint64_t location = 0; location < size;) {
-        struct word words[WORDS_AT_ONCE];
-        size_t count = 0;
-        for (; count < WORDS_AT_ONCE && location < size; location++)
-            words[count++] =
-                (struct word){.location = location, .bits = 1, .weight = 1, .offset = location};
-        if (!sink->take(sink->context, words, count) || !pulse_beat(pulse))
+    struct word_batch batch = {.sink = sink};
+    for (uint64_t location = 0; location < size && !batch.stopped; location++) {
+        word_batch_add(
+            &batch,
+            (struct word){.location = location, .bits = 1, .weight = 1, .offset = location});
+        if (!batch.count && !pulse_beat(pulse))
             return false;
     }
-    return true;
+    word_batch_flush(&batch);
+    return !batch.stopped && pulse_beat(pulse);
 }
 
 /* No one instruction consumes a fault map. */

@@ -6,19 +6,15 @@
 
 #include "common/text.h"
 #include "worker/models/arrays/target.h"
+#include "worker/models/naming.h"
 
 bool arrays_locate(void *target, const struct fault_name *name, struct coordinate *coordinate,
                    struct error *error)
 {
     const struct arrays *arrays = target;
     unsigned space = 0;
-    while (space < arrays->space_count &&
-           strcmp(map_space_names[arrays->spaces[space]], name->space) != 0)
-        space++;
-    if (space == arrays->space_count)
-        return bad_input(error, "--space: this campaign has no space '%s', but %s%s%s", name->space,
-                         map_space_names[arrays->spaces[0]], space > 1 ? " and " : "",
-                         space > 1 ? map_space_names[arrays->spaces[1]] : "");
+    if (!naming_find_space(arrays->host.settings, name->space, &space, error))
+        return false;
     if (name->cycle || name->bit)
         return bad_input(error, "a fault map is permanent, and has no --cycle and no --bit but 0");
     const char *digits = name->location ? name->location : "";

@@ -2,10 +2,9 @@
 
 #include <stdlib.h>
 
+#include "worker/models/batch.h"
 #include "worker/models/cpu/extent.h"
 #include "worker/models/cpu/walk.h"
-
-enum { WORDS_AT_ONCE = 256 };
 
 /* Time is counted in ticks: cycles that are in scope. A class runs from the tick after one access
  * to the tick of the next read, and its coordinates are numbered by location, then tick. */
@@ -39,18 +38,8 @@ struct tracer {
     } * exposures;
     uint64_t stuck; /* the value of a location with all its bits stuck */
 
-    const struct word_sink *sink;
-    struct word words[WORDS_AT_ONCE];
-    size_t count;
-    bool stopped;
+    struct word_batch batch;
 };
-
-static void flush(struct tracer *tracer)
-{
-    if (tracer->count && !tracer->stopped)
-        tracer->stopped = !tracer->sink->take(tracer->sink->context, tracer->words, tracer->count);
-    tracer->count = 0;
-}
 
 /* Emits the classes of these bits, in one word or two. `moment` counts the (location, tick) pairs
  * of the space that come before them. */
@@ -59,9 +48,7 @@ static void emit_bits(struct tracer *tracer, struct word word, uint64_t moment, 
     for (word.offset = moment * tracer->faults; bits; bits >>= WORD_BITS) {
         word.bits = (uint32_t)bits;
         if (word.bits)
-            tracer->words[tracer->count++] = word;
-        if (tracer->count == WORDS_AT_ONCE)
-            flush(tracer);
+            word_batch_add(&tracer->batch, word);
         word.first_bit += WORD_BITS;
         word.offset += WORD_BITS * word.weight;
     }
@@ -77,11 +64,9 @@ static inline __attribute__((always_inline)) void emit(struct tracer *tracer, ui
                   moment, low_bits(tracer->faults));
         return;
     }
-    tracer->words[tracer->count++] = (struct word){
-        cycle, location, (uint32_t)low_bits(tracer->faults), 0, weight, moment * tracer->faults,
-        pc};
-    if (tracer->count == WORDS_AT_ONCE)
-        flush(tracer);
+    word_batch_add(&tracer->batch,
+                   (struct word){cycle, location, (uint32_t)low_bits(tracer->faults), 0, weight,
+                                 moment * tracer->faults, pc});
 }
 
 static void expose(struct tracer *tracer, uint32_t location, uint32_t rank, uint64_t value)
@@ -196,7 +181,7 @@ static inline __attribute__((always_inline)) void read_register(struct tracer *t
 static void trace_registers(struct tracer *tracer)
 {
     struct walk *walk = &tracer->walk;
-    while (!tracer->stopped && walk_look(walk)) {
+    while (!tracer->batch.stopped && walk_look(walk)) {
         const struct instruction *instruction = &walk->entry->instruction;
         tracer->pc = walk->machine.hart.pc;
         if (walk->in_scope) {
@@ -238,7 +223,7 @@ bool classes_stream(const struct target *target, enum space_kind space,
         .extent = target->extent,
         .space = space,
         .faults = fault_count(&target->faults, space),
-        .sink = sink,
+        .batch.sink = sink,
     };
     choose_locations(&tracer, target->faults.pattern);
     walk_init(&tracer.walk, target, pulse);
@@ -247,15 +232,15 @@ bool classes_stream(const struct target *target, enum space_kind space,
     if (tracer.accessed && (space == SPACE_REGISTERS || space == SPACE_FP_REGISTERS))
         trace_registers(&tracer);
     else
-        while (!tracer.stopped && walk_look(&tracer.walk))
+        while (!tracer.batch.stopped && walk_look(&tracer.walk))
             trace_cycle(&tracer);
-    tracer.stopped |= tracer.walk.machine.hart.stop == RUNNING;
+    tracer.batch.stopped |= tracer.walk.machine.hart.stop == RUNNING;
     if (tracer.exposures)
         emit_exposures(&tracer);
-    flush(&tracer);
+    word_batch_flush(&tracer.batch);
 
     walk_finish(&tracer.walk);
     free(tracer.accessed);
     free(tracer.exposures);
-    return !tracer.stopped;
+    return !tracer.batch.stopped;
 }

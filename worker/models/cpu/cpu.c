@@ -15,6 +15,7 @@
 #include "worker/models/cpu/replay/narrate.h"
 #include "worker/models/cpu/replay/stub.h"
 #include "worker/models/cpu/settings.h"
+#include "worker/models/naming.h"
 #include "worker/models/riscv/dwarf.h"
 
 static void unload(void *context)
@@ -36,17 +37,13 @@ static void unload(void *context)
 static bool choose_spaces(struct target *target, struct error *error)
 {
     fault_model_init(&target->faults, target->board.isa, target->settings);
-    if (!pairs_from_settings(&target->faults.pairs, target->settings, error))
+    if (!pairs_from_settings(&target->faults.pairs, target->settings, error) ||
+        !naming_choose_spaces(target->settings, space_names, target->spaces, &target->space_count,
+                              error))
         return false;
-    const json_t *names = setting_at(target->settings, "faults.spaces");
-    for (size_t i = 0; i < json_array_size(names); i++) {
-        int kind = choice_index(space_names, json_string_value(json_array_get(names, i)));
-        if (kind < 0 || i == SPACE_KIND_COUNT)
-            return bad_input(error, "faults.spaces: this release does not have one of them");
-        if (!fault_model_check(&target->faults, (enum space_kind)kind, error))
+    for (unsigned i = 0; i < target->space_count; i++)
+        if (!fault_model_check(&target->faults, target->spaces[i], error))
             return false;
-        target->spaces[target->space_count++] = (enum space_kind)kind;
-    }
     return true;
 }
 

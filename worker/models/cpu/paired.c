@@ -3,11 +3,10 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "worker/models/batch.h"
 #include "worker/models/cpu/walk.h"
 #include "worker/models/riscv/groups.h"
 #include "worker/models/riscv/registers.h"
-
-enum { WORDS_AT_ONCE = 256 };
 
 /* Within a block, coordinates are numbered by instruction, and then by bit. */
 struct paired {
@@ -115,18 +114,8 @@ struct tracer {
     const struct target *target;
     struct result held[REGISTERS];
     uint64_t seen[GROUP_COUNT + 1];
-    const struct word_sink *sink;
-    struct word words[WORDS_AT_ONCE];
-    size_t count;
-    bool stopped;
+    struct word_batch batch;
 };
-
-static void flush(struct tracer *tracer)
-{
-    if (tracer->count && !tracer->stopped)
-        tracer->stopped = !tracer->sink->take(tracer->sink->context, tracer->words, tracer->count);
-    tracer->count = 0;
-}
 
 static void emit(struct tracer *tracer, const struct result *result)
 {
@@ -136,17 +125,16 @@ static void emit(struct tracer *tracer, const struct result *result)
             continue;
         enum manifestation manifestation = pairs->items[i].manifestation;
         unsigned faults = manifestation_faults(manifestation);
-        tracer->words[tracer->count++] = (struct word){
-            .cycle = result->cycle,
-            .location = result->destination,
-            .bits = (uint32_t)low_bits(faults),
-            .first_bit = manifestation * WORD_BITS,
-            .weight = 1,
-            .offset = tracer->target->paired->starts[i] + result->number * faults,
-            .pc = result->pc,
-        };
-        if (tracer->count == WORDS_AT_ONCE)
-            flush(tracer);
+        word_batch_add(&tracer->batch,
+                       (struct word){
+                           .cycle = result->cycle,
+                           .location = result->destination,
+                           .bits = (uint32_t)low_bits(faults),
+                           .first_bit = manifestation * WORD_BITS,
+                           .weight = 1,
+                           .offset = tracer->target->paired->starts[i] + result->number * faults,
+                           .pc = result->pc,
+                       });
     }
 }
 
@@ -185,16 +173,16 @@ static void trace_cycle(struct tracer *tracer, struct walk *walk)
 bool paired_stream(const struct target *target, const struct word_sink *sink,
                    const struct pulse *pulse)
 {
-    struct tracer tracer = {.target = target, .sink = sink};
+    struct tracer tracer = {.target = target, .batch.sink = sink};
     struct walk walk;
     walk_init(&walk, target, pulse);
     walk.machine.observer = &(struct observer){ignore_memory, on_register, &tracer};
-    while (!tracer.stopped && walk_look(&walk))
+    while (!tracer.batch.stopped && walk_look(&walk))
         trace_cycle(&tracer, &walk);
-    tracer.stopped |= walk.machine.hart.stop == RUNNING;
-    flush(&tracer);
+    tracer.batch.stopped |= walk.machine.hart.stop == RUNNING;
+    word_batch_flush(&tracer.batch);
     walk_finish(&walk);
-    return !tracer.stopped;
+    return !tracer.batch.stopped;
 }
 
 static bool check_bit(const struct pairs *pairs, enum group group, const struct fault_name *name,

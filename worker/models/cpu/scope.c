@@ -190,17 +190,14 @@ static bool add_register(const struct selector *selector, unsigned number, const
 
 static bool read_register(const struct selector *selector, const json_t *value)
 {
-    enum { FRAME_POINTER = 8 };
     struct nearest nearest = {.wanted = json_string_value(value)};
-    if (strcmp(nearest.wanted, "fp") == 0)
-        return add_register(selector, FRAME_POINTER, nearest.wanted);
+    unsigned named = register_named(nearest.wanted);
+    if (named < REGISTERS)
+        return add_register(selector, named, nearest.wanted);
     char numeric[REGISTERS][4];
     for (unsigned number = 0; number < REGISTERS; number++) {
         snprintf(numeric[number], sizeof numeric[number], "%c%u", number < X_REGISTERS ? 'x' : 'f',
                  number % X_REGISTERS);
-        if (strcmp(nearest.wanted, numeric[number]) == 0 ||
-            strcmp(nearest.wanted, register_names[number]) == 0)
-            return add_register(selector, number, nearest.wanted);
         nearest_offer(&nearest, register_names[number]);
         nearest_offer(&nearest, numeric[number]);
     }

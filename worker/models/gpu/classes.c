@@ -2,18 +2,15 @@
 
 #include <stdlib.h>
 
+#include "worker/models/batch.h"
 #include "worker/models/gpu/inventory.h"
 #include "worker/models/gpu/run.h"
-
-enum { WORDS_AT_ONCE = 256 };
 
 struct classifier {
     struct guide guide;
     const struct gpu *gpu;
     enum gpu_space space;
-    const struct word_sink *sink;
-    struct word words[WORDS_AT_ONCE];
-    size_t count;
+    struct word_batch batch;
 
     const struct stay *stay;
     uint32_t pc;
@@ -24,20 +21,16 @@ struct classifier {
 static void flush(void *context)
 {
     struct classifier *classifier = context;
-    const struct word_sink *sink = classifier->sink;
-    if (classifier->count && !classifier->guide.has_had_enough)
-        classifier->guide.has_had_enough =
-            !sink->take(sink->context, classifier->words, classifier->count);
-    classifier->count = 0;
+    word_batch_flush(&classifier->batch);
+    classifier->guide.has_had_enough |= classifier->batch.stopped;
 }
 
 static void emit(struct classifier *classifier, struct word word)
 {
     word.cycle = guide_cycle(&classifier->guide);
     word.pc = classifier->pc;
-    classifier->words[classifier->count++] = word;
-    if (classifier->count == WORDS_AT_ONCE)
-        flush(classifier);
+    word_batch_add(&classifier->batch, word);
+    classifier->guide.has_had_enough |= classifier->batch.stopped;
 }
 
 static void on_launch(void *context)
@@ -124,7 +117,7 @@ bool gpu_classes_stream(const struct gpu *gpu, enum gpu_space space, const struc
                   .on_end = flush},
         .gpu = gpu,
         .space = space,
-        .sink = sink,
+        .batch.sink = sink,
         .since = allocate(space_locations(&gpu->design, space), sizeof(uint64_t)),
         .offsets = allocate(blocks, sizeof(uint64_t)),
     };

@@ -9,6 +9,7 @@
 #include "worker/models/gpu/inventory.h"
 #include "worker/models/gpu/replay.h"
 #include "worker/models/gpu/run.h"
+#include "worker/models/naming.h"
 #include "worker/models/riscv/dwarf.h"
 
 static void unload(void *context)
@@ -24,15 +25,9 @@ static void unload(void *context)
 
 static bool choose_spaces(struct gpu *gpu, const json_t *settings, struct error *error)
 {
-    const json_t *names = setting_at(settings, "faults.spaces");
-    for (size_t i = 0; i < json_array_size(names); i++) {
-        int space = choice_index(gpu_space_names, json_string_value(json_array_get(names, i)));
-        if (space < 0 || i == GPU_SPACE_COUNT)
-            return bad_input(error, "faults.spaces: this release does not have one of them");
-        gpu->spaces[gpu->space_count++] = (enum gpu_space)space;
-    }
     gpu->seed = setting_integer(settings, "sampling.seed");
-    return pairs_from_settings(&gpu->pairs, settings, error);
+    return naming_choose_spaces(settings, gpu_space_names, gpu->spaces, &gpu->space_count, error) &&
+           pairs_from_settings(&gpu->pairs, settings, error);
 }
 
 static void *load(const struct job *job, struct error *error)

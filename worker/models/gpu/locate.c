@@ -1,36 +1,16 @@
 /* From a fault as a user names it to a coordinate and its class. */
-#include <errno.h>
 #include <inttypes.h>
-#include <stdlib.h>
 
 #include "worker/models/gpu/classes.h"
 #include "worker/models/gpu/inventory.h"
 #include "worker/models/gpu/replay.h"
-
-static bool find_space(const struct gpu *gpu, const char *name, unsigned *space,
-                       struct error *error)
-{
-    struct buffer list = {0};
-    for (*space = 0; *space < gpu->space_count; ++*space) {
-        if (strcmp(gpu_space_names[gpu->spaces[*space]], name) == 0)
-            break;
-        buffer_print(&list, "%s%s", *space ? ", " : "", gpu_space_names[gpu->spaces[*space]]);
-    }
-    bool found =
-        *space < gpu->space_count ||
-        bad_input(error, "the campaign has no space '%s', only %s", name, buffer_text(&list));
-    buffer_finish(&list);
-    return found;
-}
+#include "worker/models/naming.h"
 
 static bool read_location(const char *text, const struct design *design, enum gpu_space space,
                           uint64_t *location, struct error *error)
 {
-    char *end = NULL;
-    errno = 0;
-    *location = strtoull(text, &end, strncmp(text, "0x", 2) ? 10 : 16);
     uint64_t count = space_locations(design, space);
-    return (!errno && end != text && !*end && *location < count) ||
+    return (naming_read_number(text, location) && *location < count) ||
            bad_input(error, "the space %s has no location '%s', only 0 to %" PRIu64,
                      gpu_space_names[space], text, count - 1);
 }
@@ -73,7 +53,7 @@ bool gpu_locate(void *target, const struct fault_name *name, struct coordinate *
     struct gpu *gpu = target;
     *coordinate = (struct coordinate){
         .cycle = name->cycle, .bit = (unsigned)name->bit, .class_cycle = name->cycle};
-    if (!find_space(gpu, name->space, &coordinate->space, error))
+    if (!naming_find_space(gpu->host.settings, name->space, &coordinate->space, error))
         return false;
     enum gpu_space space = gpu->spaces[coordinate->space];
     if (!name->has_cycle || !name->location)

@@ -5,4 +5,7 @@
 /* By the numbering of both kinds. Ends with NULL. */
 extern const char *const register_names[];
 
+/* Also takes fp, x0 to x31 and f0 to f31. REGISTERS if there is none. */
+unsigned register_named(const char *name);
+
 #endif

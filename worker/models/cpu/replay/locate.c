@@ -1,7 +1,5 @@
 #include "worker/models/cpu/replay/locate.h"
 
-#include <ctype.h>
-#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -11,41 +9,8 @@
 #include "worker/models/cpu/paired.h"
 #include "worker/models/cpu/replay/lookahead.h"
 #include "worker/models/cpu/replay/trial.h"
+#include "worker/models/naming.h"
 #include "worker/models/riscv/registers.h"
-
-static bool find_space(const struct target *target, const char *name, unsigned *space,
-                       struct error *error)
-{
-    for (*space = 0; *space < target->space_count; ++*space)
-        if (strcmp(space_names[target->spaces[*space]], name) == 0)
-            return true;
-    struct buffer list = {0};
-    for (unsigned i = 0; i < target->space_count; i++)
-        buffer_print(&list, "%s%s", i ? ", " : "", space_names[target->spaces[i]]);
-    error_set(error, STATUS_BAD_INPUT, "the campaign has no space '%s'; it has %s", name,
-              buffer_text(&list));
-    buffer_finish(&list);
-    return false;
-}
-
-static bool read_number(const char *text, uint64_t *number)
-{
-    char *end = NULL;
-    errno = 0;
-    *number =
-        strtoull(text, &end, text[0] == '0' && tolower((unsigned char)text[1]) == 'x' ? 16 : 10);
-    return isdigit((unsigned char)*text) && !*end && !errno;
-}
-
-/* REGISTERS if there is none. */
-static unsigned register_named(const char *name)
-{
-    uint64_t number = 0;
-    if ((*name == 'x' || *name == 'f') && read_number(name + 1, &number) && number < X_REGISTERS)
-        return (unsigned)number + (*name == 'f' ? X_REGISTERS : 0);
-    int index = choice_index(register_names, strcmp(name, "fp") == 0 ? "s0" : name);
-    return index < 0 ? REGISTERS : (unsigned)index;
-}
 
 static bool read_register(enum space_kind space, const char *text, uint64_t *location,
                           struct error *error)
@@ -64,7 +29,7 @@ static bool read_address(const struct program *program, const char *text, uint64
 {
     const char *plus = strrchr(text, '+');
     uint64_t offset = 0;
-    if (plus && (!read_number(plus + 1, &offset) || offset > UINT32_MAX))
+    if (plus && (!naming_read_number(plus + 1, &offset) || offset > UINT32_MAX))
         return bad_input(error, "--location: '%s' is not an offset in bytes", plus + 1);
     char *name = copy_bytes(text, plus ? (size_t)(plus - text) : strlen(text));
     uint32_t address = 0;
@@ -79,7 +44,7 @@ static bool read_address(const struct program *program, const char *text, uint64
 static bool read_location(const struct target *target, enum space_kind space, const char *text,
                           uint64_t *location, struct error *error)
 {
-    if (read_number(text, location))
+    if (naming_read_number(text, location))
         return true;
     if (space_victim(space) == VICTIM_REGISTER)
         return read_register(space, text, location, error);
@@ -159,7 +124,7 @@ bool locate(void *context, const struct fault_name *name, struct coordinate *coo
             struct error *error)
 {
     struct target *target = context;
-    if (!find_space(target, name->space, &coordinate->space, error))
+    if (!naming_find_space(target->settings, name->space, &coordinate->space, error))
         return false;
     enum space_kind space = target->spaces[coordinate->space];
     bool permanent = pattern_is_permanent(target->faults.pattern);
