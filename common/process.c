@@ -12,11 +12,21 @@
 
 static volatile sig_atomic_t asked_to_stop;
 
-double process_now(void)
+static double read_clock(clockid_t clock)
 {
     struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
+    clock_gettime(clock, &now);
     return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
+}
+
+double process_now(void)
+{
+    return read_clock(CLOCK_MONOTONIC);
+}
+
+double process_busy_seconds(void)
+{
+    return read_clock(CLOCK_PROCESS_CPUTIME_ID);
 }
 
 unsigned process_cores(void)

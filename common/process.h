@@ -12,6 +12,9 @@ struct uuid {
 /* Seconds on a clock that never goes back. */
 double process_now(void);
 
+/* Seconds that this process has had a processor, so other programs' load does not count. */
+double process_busy_seconds(void);
+
 /* The cores that this process may run on. */
 unsigned process_cores(void);
 

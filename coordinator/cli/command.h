@@ -15,6 +15,14 @@ struct flag {
     bool repeats;
 };
 
+/* For a command that prints results, and for one that also offers a table and a page. */
+// clang-format off
+#define FORMAT_FLAG {"format", "text|json", "the form of the results (default: text)"}
+#define OUTPUT_FLAGS \
+    {"format", "text|json|csv|html", "the form of the results (default: by --output, else text)"}, \
+    {"output", "FILE", "write to this file (default: standard output)"}
+// clang-format on
+
 struct arguments;
 
 struct command {

@@ -3,23 +3,12 @@
 #include "common/text.h"
 
 const struct command *const commands[] = {
-    &init_command,
-    &run_command,
-    &resume_command,
-    &exec_command,
-    &report_command,
-    &compare_command,
-    &two_level_command,
-    &protect_command,
-    &pvf_command,
-    &sql_command,
-    &replay_command,
-    &serve_command,
-    &worker_command,
-    &submit_command,
-    &status_command,
-    &cancel_command,
-    NULL,
+    &init_command,    &plan_command,      &run_command,
+    &resume_command,  &exec_command,      &report_command,
+    &compare_command, &two_level_command, &protect_command,
+    &pvf_command,     &sql_command,       &replay_command,
+    &serve_command,   &worker_command,    &submit_command,
+    &status_command,  &cancel_command,    NULL,
 };
 
 const struct command *command_named(const char *name, struct error *error)

@@ -7,6 +7,7 @@
 extern const struct command compare_command;
 extern const struct command exec_command;
 extern const struct command init_command;
+extern const struct command plan_command;
 extern const struct command protect_command;
 extern const struct command pvf_command;
 extern const struct command replay_command;

@@ -61,8 +61,7 @@ const struct command compare_command = {
         "  upset compare sort.db:plain sort.db:voted --format html --output sort.html",
     .flags =
         (const struct flag[]){
-            {"format", "FORMAT", "text, json, csv or html (default: by --output, else text)"},
-            {"output", "FILE", "write to this file (default: standard output)"},
+            OUTPUT_FLAGS,
             {"fail-if-worse", NULL, "exit with status 1 if the second campaign fails more often"},
             RATE_FLAGS,
             {0},

@@ -72,7 +72,7 @@ const struct command exec_command = {
         "  upset exec sort.elf",
     .flags =
         (const struct flag[]){
-            {"set", "KEY=VALUE", "override a dotted key of the campaign with a YAML value", true},
+            {"set", "KEY=VALUE", "override a campaign key, such as machine.isa=rv32imac", true},
             {"format", "text|json", "json has the output, the status and the cycles in one object"},
             {"output", "FILE.npy", "write a network's outputs to this file, in place of the text"},
             {"engine", "fast|plain",

@@ -11,6 +11,7 @@ cli = declare_dependency(
     'help.c',
     'init.c',
     'loopback.c',
+    'plan.c',
     'protect.c',
     'rates.c',
     'operand.c',

@@ -41,7 +41,7 @@ static bool read_number(const char *flag, const char *text, const struct range *
     bool ok = !strchr(text, ',') && numeral_read(text, '.', number) && *number >= range->least &&
               *number <= range->most && (!range->whole || *number == floor(*number));
     *number = fabs(*number); /* -0 */
-    return ok || bad_input(error, "--%s must be %s, and not '%.100s'", flag, range->words, text);
+    return ok || bad_input(error, "--%s must be %s, not '%.100s'", flag, range->words, text);
 }
 
 /* Leaves the number as it is if the flag was not given. */
@@ -353,8 +353,7 @@ const struct command pvf_command = {
             {"die-area", "MM2", "the die's area, with cells of size 1"},
             {"cache-area", "MM2", "that cache's part of it"},
             {"defects", "NUMBER", "defects in a square centimetre (default: 0.4)"},
-            {"format", "FORMAT", "text, json, csv or html (default: by --output, else text)"},
-            {"output", "FILE", "write to this file (default: standard output)"},
+            OUTPUT_FLAGS,
             {0},
         },
     .run = run,

@@ -21,15 +21,20 @@ bool arguments_rates(const struct arguments *arguments, struct rates *rates, str
 }
 
 /* A comma is refused, as it can be read in two ways. */
+bool flag_amount(const char *flag, const char *text, double least, double most, double *value,
+                 struct error *error)
+{
+    return (!strchr(text, ',') && numeral_read(text, '.', value) && *value >= least &&
+            *value <= most) ||
+           bad_input(error, "--%s must be a number from %g to %g, not '%.100s'", flag, least, most,
+                     text);
+}
+
 bool arguments_amount(const struct arguments *arguments, const char *flag, double least,
                       double most, double *value, struct error *error)
 {
     const char *text = arguments_text(arguments, flag);
-    return !text ||
-           (!strchr(text, ',') && numeral_read(text, '.', value) && *value >= least &&
-            *value <= most) ||
-           bad_input(error, "--%s must be a number from %g to %g, and not '%.100s'", flag, least,
-                     most, text);
+    return !text || flag_amount(flag, text, least, most, value, error);
 }
 
 bool arguments_exclusive(const struct arguments *arguments, const char *const *flags,

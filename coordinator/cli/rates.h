@@ -28,6 +28,10 @@ bool arguments_accelerator_rates(const struct arguments *arguments, struct rates
 bool arguments_amount(const struct arguments *arguments, const char *flag, double least,
                       double most, double *value, struct error *error);
 
+/* The same for one value of a flag that repeats. */
+bool flag_amount(const char *flag, const char *text, double least, double most, double *value,
+                 struct error *error);
+
 /* Refuses more than one of these flags, which end with NULL. */
 bool arguments_exclusive(const struct arguments *arguments, const char *const *flags,
                          struct error *error);

@@ -9,7 +9,7 @@
 // clang-format off
 #define REMOTE_FLAGS \
     {"give-up", "TIME", "how long to wait for an answer (default: 10s)"}, \
-    {"format", "text|json", "the form of the answer (default: text)"}
+    FORMAT_FLAG
 // clang-format on
 
 #define ADMINISTRATOR_FLAG                                                          \

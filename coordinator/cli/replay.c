@@ -186,7 +186,7 @@ const struct command replay_command = {
             {"bit", "B", "which of the location's faults, from 0"},
             {"campaign", "NAME", "needed if the database has several"},
             {"steps", "N", "list at most so many steps (default: 20)"},
-            {"format", "text|json", "the form of the story (default: text)"},
+            FORMAT_FLAG,
             {"gdb", "PORT", "then wait at the fault for gdb on 127.0.0.1; 0 picks a port"},
             {"save-program", "FILE", "write the campaign's program to this file"},
             {0},

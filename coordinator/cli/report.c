@@ -53,8 +53,7 @@ const struct command report_command = {
     .flags =
         (const struct flag[]){
             {"campaign", "NAME", "only this campaign (default: all)"},
-            {"format", "FORMAT", "text, json, csv or html (default: by --output, else text)"},
-            {"output", "FILE", "write to this file (default: standard output)"},
+            OUTPUT_FLAGS,
             {"fail-above", "LIMIT", "exit with status 1 if failures may be above this"},
             RATE_FLAGS,
             ACCELERATOR_FLAGS,

@@ -20,7 +20,7 @@ enum { MOST_JOBS = 4096 };
 
 #define RUNNING_FLAGS \
     {"jobs", "N", "workers on each machine (default: one a core)"}, \
-    {"format", "FORMAT", "the form of the report, as for `upset report` (default: text)"}, \
+    FORMAT_FLAG, \
     {"launch", "COMMAND", "start the workers through this prefix, such as 'srun -N4'"}, \
     {"hosts", "A,B", "start the workers on these machines, over ssh", true}, \
     {"ssh", "COMMAND", "for --hosts, such as 'ssh -p 2222' (default: ssh)"}, \

@@ -129,7 +129,7 @@ static bool run(struct arguments *arguments, struct error *error)
 
 const struct command serve_command = {
     .name = "serve",
-    .operands = "[CAMPAIGN.yaml]...",
+    .operands = "[CAMPAIGN.yaml|PROGRAM.elf]...",
     .most_operands = SIZE_MAX,
     .summary = "coordinate a queue of campaigns for workers that join",
     .description =

@@ -28,7 +28,7 @@ const struct command sql_command = {
         "  upset sql sort.db 'SELECT space, outcome, estimate FROM totals'",
     .flags =
         (const struct flag[]){
-            {"format", "text|json|csv", "the form of the rows (default: text)"},
+            {"format", "text|json|csv", "the form of the results (default: text)"},
             {0},
         },
     .run = run,

@@ -8,18 +8,9 @@
 #include "common/log.h"
 #include "common/pair.h"
 #include "common/setting.h"
-#include "coordinator/campaign/numeral.h"
 #include "coordinator/cli/commands.h"
 #include "coordinator/cli/operand.h"
-
-/* A comma is refused, as it can be read in two ways. */
-static bool read_amount(const char *flag, const char *text, double *amount, struct error *error)
-{
-    return (!strchr(text, ',') && numeral_read(text, '.', amount) && *amount > 0 &&
-            *amount <= 1e15) ||
-           bad_input(error, "--%s must be a number above 0, such as 1.5, and not '%.100s'", flag,
-                     text);
-}
+#include "coordinator/cli/rates.h"
 
 /* A misspelled name in either table would otherwise drop out of the sum unseen. */
 static void mention_strays(const struct workload *workload)
@@ -50,7 +41,8 @@ static bool add_tables(const struct arguments *arguments, workload_list *workloa
                          ipc_count, count);
     for (size_t i = 0; i < count; i++) {
         double ipc = 1;
-        if ((ipc_count && !read_amount("ipc", ipcs[ipc_count > 1 ? i : 0], &ipc, error)) ||
+        if ((ipc_count &&
+             !flag_amount("ipc", ipcs[ipc_count > 1 ? i : 0], 1e-15, 1e15, &ipc, error)) ||
             !workloads_add_table(workloads, paths[i], ipc, arguments_text(arguments, "ipa"), error))
             return false;
         mention_strays(&workloads->items[workloads->count - 1]);
@@ -98,13 +90,12 @@ static bool gather(const struct arguments *arguments, workload_list *workloads, 
 static bool run(struct arguments *arguments, struct error *error)
 {
     const char *output = arguments_text(arguments, "output");
-    const char *target = arguments_text(arguments, "target-fit");
     int format = (int)format_of_path(output);
     struct two_level_options options = {arguments_text(arguments, "relative") != NULL, NAN};
     workload_list workloads = {0};
     struct document document = {0};
     if (arguments_choice(arguments, "format", all_format_names, &format, error) &&
-        (!target || read_amount("target-fit", target, &options.target, error)) &&
+        arguments_amount(arguments, "target-fit", 1e-15, 1e15, &options.target, error) &&
         gather(arguments, &workloads, error))
         document.data = two_level_figures(&workloads, &options, error);
     if (document.data)
@@ -137,10 +128,8 @@ const struct command two_level_command = {
             {"apa", "FILE", "an application's table, as one more workload", true},
             {"ipc", "NUMBER", "the issue IPC of all tables, or of each in turn (default: 1)", true},
             {"relative", NULL, "the rates of the rate table are not FIT"},
-            {"target-fit", "RATE", "say which workloads have a higher SDC rate"},
-            {"format", "text|json|csv|html",
-             "the form of the results (default: by --output, or text)"},
-            {"output", "FILE", "write to this file (default: standard output)"},
+            {"target-fit", "NUMBER", "say which workloads have a higher SDC rate"},
+            OUTPUT_FLAGS,
             {0},
         },
     .run = run,

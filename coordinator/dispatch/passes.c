@@ -18,13 +18,19 @@ static bool lacks_samples(const struct stored_space *space)
     return space->evidence.method != METHOD_EXHAUSTIVE && space->drawn < space->wanted;
 }
 
+struct draws passes_next_draws(uint64_t drawn, uint64_t wanted, unsigned spaces)
+{
+    struct draws draws = {drawn, drawn};
+    while (draws.end < wanted && draws.end - draws.first < PASS_DRAWS / spaces)
+        draws.end = sample_round_end(draws.end, wanted);
+    return draws;
+}
+
 static bool draw_portion(struct feed *feed, unsigned index, struct portion *portion)
 {
     const struct stored_space *space = &feed->recorder.spaces.items[index];
-    struct draws draws = {space->drawn, space->drawn};
-    while (draws.end < space->wanted &&
-           draws.end - draws.first < PASS_DRAWS / feed->recorder.spaces.count)
-        draws.end = sample_round_end(draws.end, space->wanted);
+    struct draws draws =
+        passes_next_draws(space->drawn, space->wanted, feed->recorder.spaces.count);
     portion->fed = draws.first;
     portion->wanted = space->wanted;
     struct sample *sample = &portion->sample;

@@ -5,6 +5,9 @@
 
 #include "coordinator/dispatch/feed.h"
 
+/* The whole rounds that the next pass draws for one of so many spaces. */
+struct draws passes_next_draws(uint64_t drawn, uint64_t wanted, unsigned spaces);
+
 bool passes_run(struct feed *feed);
 
 #endif

@@ -55,7 +55,7 @@ static struct endings *look_up(struct store *store, int64_t space, const struct 
     return endings;
 }
 
-static void write_round(struct recorder *recorder, const struct round *round)
+void recorder_write_round(struct recorder *recorder, const struct round *round)
 {
     struct stored_space *space = &recorder->spaces.items[round->space];
     /* A round with an experiment that cannot be run is never whole, nor are those after it. */
@@ -128,7 +128,7 @@ void recorder_write(void *context)
     for (unsigned space = 0; space < recorder->spaces.count; space++)
         write_batches(recorder, space, &checks);
     for (size_t i = 0, count = whole_rounds(recorder); i < count; i++)
-        write_round(recorder, &recorder->rounds.items[i]);
+        recorder_write_round(recorder, &recorder->rounds.items[i]);
     recorder->recording = process_now();
     store_add_checks(recorder->store, recorder->campaign, &checks,
                      recorder->recording - recorder->recorded);

@@ -29,6 +29,9 @@ bool recorder_has_news(const struct recorder *recorder);
 void recorder_write(void *context);
 void recorder_committed(struct recorder *recorder);
 
+/* Part of that: the draws and sums of a space's next round, if all its words are stored. */
+void recorder_write_round(struct recorder *recorder, const struct round *round);
+
 /* Reads the spaces again. False if the store failed. */
 bool recorder_load(struct recorder *recorder);
 

@@ -4,6 +4,7 @@ plan = declare_dependency(
   link_with: static_library(
     'plan',
     'census.c',
+    'excerpt.c',
     'pilot.c',
     'sample.c',
     dependencies: plan_dependencies,

@@ -234,6 +234,23 @@ struct store *store_open(const char *path, enum store_mode mode, struct error *e
     return NULL;
 }
 
+struct store *store_open_scratch(struct error *error)
+{
+    struct store *store = allocate(1, sizeof *store);
+    *store = (struct store){copy_text("a database in memory"), .descriptor = -1, .writer = true};
+    connect_as(store, SQLITE_OPEN_READWRITE | SQLITE_OPEN_MEMORY);
+    if (migrate(store, 0, error))
+        return store;
+    store_close(store);
+    return NULL;
+}
+
+uint64_t store_bytes(struct store *store)
+{
+    return (uint64_t)(store_value(store, "PRAGMA page_count", "") *
+                      store_value(store, "PRAGMA page_size", ""));
+}
+
 /* This needs a moment in which no other program has the database open. */
 static void fold_log(struct store *store)
 {

@@ -5,6 +5,8 @@
 #ifndef UPSET_COORDINATOR_STORE_STORE_H
 #define UPSET_COORDINATOR_STORE_STORE_H
 
+#include <stdint.h>
+
 #include "common/error.h"
 
 struct store;
@@ -23,6 +25,12 @@ bool store_probe(const char *path, struct error *error);
 bool store_claims_file(const char *path, const char *file);
 
 struct store *store_open(const char *path, enum store_mode mode, struct error *error);
+
+/* An empty database in memory, to measure what storing something takes. */
+struct store *store_open_scratch(struct error *error);
+
+/* Its size, with what is not yet committed. */
+uint64_t store_bytes(struct store *store);
 
 /* What was not committed is lost. After a writer, the database is one file again. */
 void store_close(struct store *store);

@@ -6,6 +6,7 @@ system_tests = {
   'gdb': [],
   'init': [],
   'limits': [],
+  'plan': [],
   'precision': [],
   'queries': [],
   'refusals': [],
