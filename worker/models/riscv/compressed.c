@@ -40,7 +40,6 @@ static const struct scatter
     scatter_JUMP        = {{11,  4,  9,  8, 10,  6,  7,  3,  2,  1,  5}, true};
 
 static const struct form {
-    const char *mnemonic;
     uint16_t match, mask;
     enum op base;
     enum field rd, rs1, rs2;
@@ -48,7 +47,7 @@ static const struct form {
     enum nonzero nonzero;
 } forms[] = {
 #define COMPRESSED(mnemonic, match, mask, base, rd, rs1, rs2, immediate, nonzero) \
-    {mnemonic, match, mask, OP_##base, FIELD_##rd, FIELD_##rs1, FIELD_##rs2, \
+    {match, mask, OP_##base, FIELD_##rd, FIELD_##rs1, FIELD_##rs2, \
      &scatter_##immediate, NONZERO_##nonzero},
 #include "worker/models/riscv/instructions.def"
 };
@@ -108,10 +107,4 @@ struct instruction compressed_expand(uint16_t bits)
         .immediate = gather(bits, form->immediate),
         .length = 2,
     };
-}
-
-const char *compressed_mnemonic(uint16_t bits)
-{
-    const struct form *form = find_form(bits);
-    return form ? form->mnemonic : NULL;
 }

@@ -7,7 +7,4 @@
 /* For the decoder, which goes on to check it against the ISA and to number its f registers. */
 struct instruction compressed_expand(uint16_t bits);
 
-/* Such as "c.addi". NULL if the encoding is reserved. */
-const char *compressed_mnemonic(uint16_t bits);
-
 #endif
