@@ -95,19 +95,23 @@ static void append_facts(struct buffer *out, const struct section *section)
 static void append_paragraph(struct buffer *out, const char *attributes, const char *text)
 {
     buffer_print(out, "<p%s>", attributes);
-    markup_append(out, span_of_text(text), LONGEST_TEXT);
+    markup_prose(out, text, LONGEST_TEXT);
     buffer_print(out, "</p>");
+}
+
+static void append_heading(struct buffer *out, const struct section *section)
+{
+    int level = section->level == 1 || section->level == 2 ? (int)section->level : 3;
+    buffer_print(out, "<h%d>", level);
+    markup_prose(out, section->text, LONGEST_NAME);
+    buffer_print(out, "</h%d>", level);
 }
 
 static void append_section(struct buffer *out, const struct section *section)
 {
     switch (section->kind) {
     case SECTION_HEADING:
-        markup_element(out,
-                       section->level == 1   ? "h1"
-                       : section->level == 2 ? "h2"
-                                             : "h3",
-                       section->text, LONGEST_NAME);
+        append_heading(out, section);
         break;
     case SECTION_ANSWER:
         append_paragraph(out, " class=\"answer\"", section->text);

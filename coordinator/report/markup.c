@@ -28,3 +28,29 @@ void markup_element(struct buffer *out, const char *tag, const char *text, size_
     markup_append(out, span_of_text(text), most);
     buffer_print(out, "</%s>", tag);
 }
+
+/* Of the plain words in backticks that start here, or 0. Other backticks are from users' names. */
+static size_t code_length(const char *text, const char *at)
+{
+    if (*at != '`' || (at > text && !strchr(" (", at[-1])))
+        return 0;
+    size_t length = strspn(at + 1, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ -_.:");
+    return at[1 + length] == '`' ? length : 0;
+}
+
+void markup_prose(struct buffer *out, const char *text, size_t most)
+{
+    struct buffer escaped = {0};
+    markup_append(&escaped, span_of_text(text), most);
+    const char *start = buffer_text(&escaped);
+    for (const char *at = start; *at; at++) {
+        size_t length = code_length(start, at);
+        if (length) {
+            buffer_print(out, "<code>%.*s</code>", (int)length, at + 1);
+            at += length + 1;
+        } else {
+            buffer_append(out, at, 1);
+        }
+    }
+    buffer_finish(&escaped);
+}

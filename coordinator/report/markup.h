@@ -11,4 +11,7 @@ void markup_append(struct buffer *out, struct span text, size_t most);
 /* The same in an element without attributes. */
 void markup_element(struct buffer *out, const char *tag, const char *text, size_t most);
 
+/* The same for the report's own sentences, where a command or a key in backticks becomes code. */
+void markup_prose(struct buffer *out, const char *text, size_t most);
+
 #endif

@@ -32,6 +32,7 @@ const char *const style_rules[] = {
     ".number{text-align:right}td.number{white-space:nowrap;min-width:0}",
     "table:has(code){width:100%}th+th,td+td{padding-left:24px}",
     "td.command{border:0;padding-top:0}",
+    "p code,h2 code,h3 code{display:inline;padding:0 3px;font-size:.9em}",
     ("code{display:block;padding:4px 8px;border-radius:4px;background:var(--panel);"
      "color:var(--soft);font:12px/1.5 ui-monospace,monospace;white-space:pre-wrap;"
      "user-select:all}"),

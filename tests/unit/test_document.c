@@ -1,5 +1,6 @@
 /* Documents as text and JSON, and values as CSV. */
 #include "coordinator/report/document.h"
+#include "coordinator/report/markup.h"
 #include "coordinator/report/value.h"
 #include "tests/support/check.h"
 
@@ -114,6 +115,16 @@ static void csv_has_no_formulas(void **state)
     }
 }
 
+static void only_plain_words_in_backticks_become_code(void **state)
+{
+    (void)state;
+    struct buffer out = {0};
+    markup_prose(&out, "Use `upset resume` on a`b`, `<i>` or `", 100);
+    assert_string_equal(buffer_text(&out),
+                        "Use <code>upset resume</code> on a`b`, `&#60;i&#62;` or `");
+    buffer_finish(&out);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -122,6 +133,7 @@ int main(void)
         cmocka_unit_test(paragraphs_wrap_at_80_columns),
         cmocka_unit_test(json_has_every_digit_and_no_more),
         cmocka_unit_test(csv_has_no_formulas),
+        cmocka_unit_test(only_plain_words_in_backticks_become_code),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
