@@ -10,6 +10,7 @@
 #include "coordinator/report/risks.h"
 #include "coordinator/report/terms.h"
 #include "coordinator/report/timing.h"
+#include "coordinator/report/value.h"
 #include "coordinator/store/campaigns.h"
 #include "coordinator/store/query.h"
 #include "coordinator/store/spaces.h"
@@ -94,11 +95,10 @@ static json_t *describe_precision(const struct sampling *sampling, const struct 
     bool relative = sampling->relative_margin > 0;
     double asked = relative ? sampling->relative_margin : sampling->margin;
     double reached = margin_reached(sampling, &space->evidence);
-    return json_pack("{sb sf so? sb so sb so so}", "relative", relative, "asked", asked, "reached",
-                     isfinite(reached) ? json_real(reached) : NULL, "met", reached <= asked,
-                     "max_samples", whole(sampling->max_samples), "capped", space->capped,
-                     "pilot_samples", whole(space->pilot.samples), "pilot_failures",
-                     whole(space->pilot.failures));
+    return json_pack("{sb sf so sb so sb so so}", "relative", relative, "asked", asked, "reached",
+                     finite_or_null(reached), "met", reached <= asked, "max_samples",
+                     whole(sampling->max_samples), "capped", space->capped, "pilot_samples",
+                     whole(space->pilot.samples), "pilot_failures", whole(space->pilot.failures));
 }
 
 json_t *figures_of_campaign(struct store *store, int64_t campaign, struct rates rates)

@@ -5,7 +5,7 @@
 #include "common/text.h"
 #include "coordinator/analysis/pareto.h"
 #include "coordinator/report/protection.h"
-#include "coordinator/report/risks.h"
+#include "coordinator/report/value.h"
 
 /* Points times blocks. It bounds the memory and the time that listing a front takes. */
 enum { MOST_FRONT_CELLS = 4000000 };

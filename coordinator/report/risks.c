@@ -5,6 +5,7 @@
 #include "common/text.h"
 #include "coordinator/analysis/ratio.h"
 #include "coordinator/analysis/risk.h"
+#include "coordinator/report/value.h"
 
 const char together_name[] = "together";
 
@@ -23,11 +24,6 @@ struct estimate risks_count_together(const struct stored_spaces *spaces, unsigne
             sum = independent_sum(&sum, &count);
         }
     return sum;
-}
-
-json_t *finite_or_null(double number)
-{
-    return isfinite(number) ? json_real(number) : json_null();
 }
 
 static json_t *describe_figure(double estimate, double low, double high)

@@ -13,9 +13,6 @@ extern const char together_name[];
 /* The sum over those spaces of the coordinates with these outcomes. */
 struct estimate risks_count_together(const struct stored_spaces *spaces, unsigned outcomes);
 
-/* JSON has no infinity and no NAN: they become null. */
-json_t *finite_or_null(double number);
-
 /* JSON's null without rates. The caller owns it. */
 json_t *risks_describe(const struct stored_spaces *spaces, uint64_t cycles, struct rates rates);
 

@@ -8,9 +8,14 @@
 
 enum { ONE_LINE = -1 };
 
+json_t *finite_or_null(double number)
+{
+    return isfinite(number) ? json_real(number) : json_null();
+}
+
 void value_put_number(json_t *object, const char *key, double number)
 {
-    json_object_set_new(object, key, isfinite(number) ? json_real(number) : json_null());
+    json_object_set_new(object, key, finite_or_null(number));
 }
 
 void value_put_text(json_t *object, const char *key, const char *text)

@@ -6,6 +6,9 @@
 
 #include "common/bytes.h"
 
+/* JSON has no NaN and no infinity. */
+json_t *finite_or_null(double number);
+
 /* Null if the number is not finite. */
 void value_put_number(json_t *object, const char *key, double number);
 
