@@ -1,7 +1,9 @@
 #include "tests/support/guests.h"
 
+#include "campaigns/stripes/builder.h"
 #include "tests/support/assembler.h"
 #include "tests/support/scene.h"
+#include "worker/models/npu/npy.h"
 
 void write_program(const char *path, const char *source)
 {
@@ -35,4 +37,24 @@ void write_printing_program(const char *path, unsigned descriptor, const char *t
         buffer_print(&source, " .byte %u\n", (uint8_t)*text);
     write_program(path, buffer_text(&source));
     buffer_finish(&source);
+}
+
+void write_tiny_network(void)
+{
+    static const int8_t weights[] = {90, -20, -30, 70}, input[] = {50, 40};
+    const struct shape pair = {2, {1, 2}};
+    struct builder builder = {0};
+    struct buffer network = {0}, inputs = {0};
+    int32_t first = builder_variable(&builder, TENSOR_INT8, pair, 0.1F, 0);
+    int32_t filter = builder_constant(&builder, TENSOR_INT8, (struct shape){2, {2, 2}}, weights,
+                                      &(float){0.01F}, 1);
+    int32_t last =
+        builder_operator(&builder, (struct blueprint){BUILTIN_FULLY_CONNECTED, {first, filter}},
+                         builder_variable(&builder, TENSOR_INT8, pair, 0.1F, 0));
+    builder_finish(&builder, first, last, &network);
+    npy_write(&(struct npy){NPY_INT8, pair, {(const uint8_t *)input, sizeof input}}, &inputs);
+    write_bytes("n.tflite", buffer_span(&network));
+    write_bytes("i.npy", buffer_span(&inputs));
+    buffer_finish(&network);
+    buffer_finish(&inputs);
 }

@@ -1,4 +1,4 @@
-/* Guest programs for system tests, written into the current folder as ELF files. */
+/* Guest programs and networks for system tests, written into the current folder. */
 #ifndef UPSET_TESTS_SUPPORT_GUESTS_H
 #define UPSET_TESTS_SUPPORT_GUESTS_H
 
@@ -12,5 +12,8 @@ void write_checksum_program(const char *path, unsigned rounds);
 /* Prints the text to a descriptor, and then runs `ending`. */
 void write_printing_program(const char *path, unsigned descriptor, const char *text,
                             const char *ending);
+
+/* Writes n.tflite, one layer of two neurons, and its one input i.npy. */
+void write_tiny_network(void);
 
 #endif

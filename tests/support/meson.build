@@ -13,7 +13,7 @@ support = declare_dependency(
 )
 
 # For tests that work in a folder of their own, on databases or with the real program.
-scene_dependencies = [support, store]
+scene_dependencies = [support, store, network_builder]
 scene = declare_dependency(
   dependencies: scene_dependencies,
   link_with: static_library(

@@ -55,7 +55,7 @@ test('two-level-known', executable('test_two_level_known', 'test_two_level_known
   env: system_environment, depends: upset, suite: 'shared')
 
 test('accelerator',
-  executable('test_accelerator', 'test_accelerator.c', dependencies: [scene, network_builder]),
+  executable('test_accelerator', 'test_accelerator.c', dependencies: scene),
   env: system_environment + {'BUILT': meson.project_build_root()},
   depends: [upset, example_network], suite: 'system', timeout: 300)
 

@@ -1,10 +1,9 @@
 /* The SDC rates and the protection of npu campaigns: the example, and a scan of a tiny network. */
-#include "campaigns/stripes/builder.h"
 #include "common/setting.h"
 #include "tests/support/built.h"
 #include "tests/support/database.h"
+#include "tests/support/guests.h"
 #include "tests/support/scene.h"
-#include "worker/models/npu/npy.h"
 
 #define RUN_EXAMPLE(...) \
     run_output(upset(*state, "run", "stripes.yaml", "--set", "sampling.samples=18000", __VA_ARGS__))
@@ -82,22 +81,7 @@ static void every_sampler_gives_rates_that_add_up(void **state)
 
 static void a_scan_gives_exact_rates(void **state)
 {
-    static const int8_t weights[] = {90, -20, -30, 70}, input[] = {50, 40};
-    const struct shape pair = {2, {1, 2}};
-    struct builder builder = {0};
-    struct buffer network = {0}, inputs = {0};
-    int32_t first = builder_variable(&builder, TENSOR_INT8, pair, 0.1F, 0);
-    int32_t filter = builder_constant(&builder, TENSOR_INT8, (struct shape){2, {2, 2}}, weights,
-                                      &(float){0.01F}, 1);
-    int32_t last =
-        builder_operator(&builder, (struct blueprint){BUILTIN_FULLY_CONNECTED, {first, filter}},
-                         builder_variable(&builder, TENSOR_INT8, pair, 0.1F, 0));
-    builder_finish(&builder, first, last, &network);
-    npy_write(&(struct npy){NPY_INT8, pair, {(const uint8_t *)input, sizeof input}}, &inputs);
-    write_bytes("n.tflite", buffer_span(&network));
-    write_bytes("i.npy", buffer_span(&inputs));
-    buffer_finish(&network);
-    buffer_finish(&inputs);
+    write_tiny_network();
     write_text("tiny.yaml",
                "{model: npu, network: n.tflite, inputs: i.npy, sampling: {method: exhaustive}}");
     run_output(upset(*state, "run", "tiny.yaml"));
