@@ -12,11 +12,12 @@
 #include "coordinator/plan/census.h"
 #include "coordinator/report/output.h"
 
-static bool load_program(struct job *job, const char *path, const char *model, struct error *error)
+static bool load_program(struct job *job, const char *path, const char *setting,
+                         struct error *error)
 {
-    char *choice = model ? format_text("model=%s", model) : NULL;
-    bool ok = campaign_load(job, path, (const char *[]){choice, NULL}, error);
-    free(choice);
+    if (setting && strncmp(setting, "model=", strlen("model=")) != 0)
+        return bad_input(error, "--set: init takes only model=NAME; other keys go in the file");
+    bool ok = campaign_load(job, path, (const char *[]){setting, NULL}, error);
     const char *program = ok ? setting_text(job->settings, "program") : NULL;
     return ok && ((program && strcmp(program, path) == 0) ||
                   bad_input(error, "%s is a campaign already; init takes a program", path));
@@ -116,12 +117,10 @@ static bool write_campaign(const struct study *study, const char *program, const
 
 static bool run(struct arguments *arguments, struct error *error)
 {
-    static const char *const choices[] = {"cpu", "gpu", "arrays", NULL};
     const char *program = arguments_operands(arguments)[0];
     const char *output = arguments_text(arguments, "output");
     struct study study = {0};
-    bool ok = arguments_choice(arguments, "model", choices, &(int){0}, error) &&
-              load_program(&study.job, program, arguments_text(arguments, "model"), error) &&
+    bool ok = load_program(&study.job, program, arguments_text(arguments, "set"), error) &&
               study_init(&study, NULL, error);
     if (ok) {
         char *path = output ? copy_text(output)
@@ -147,7 +146,7 @@ const struct command init_command = {
                    "  upset init firmware.elf",
     .flags =
         (const struct flag[]){
-            {"model", "cpu|gpu|arrays", "the machine that runs the program (default: cpu)"},
+            {"set", "model=NAME", "the machine that runs the program (default: cpu)"},
             {"output", "FILE", "write to this file; - is standard output (default: NAME.yaml)"},
             {0},
         },

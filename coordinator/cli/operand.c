@@ -22,3 +22,21 @@ char *operand_database(const char *operand, const char *output, const char **cam
     free(path);
     return NULL;
 }
+
+char *operand_or_flag(const struct arguments *arguments, const char *output, const char **campaign,
+                      struct error *error)
+{
+    const char *operand = arguments_operands(arguments)[0],
+               *flag = arguments_text(arguments, "campaign");
+    char *path = operand_database(operand, output, campaign, error);
+    if (!path || !flag)
+        return path;
+    if (*campaign) {
+        error_set(error, STATUS_BAD_INPUT, "%s and --campaign both name a campaign; give one",
+                  operand);
+        free(path);
+        return NULL;
+    }
+    *campaign = flag;
+    return path;
+}

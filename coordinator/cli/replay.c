@@ -1,9 +1,11 @@
 /* upset replay: one fault again, from the database alone. */
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "common/log.h"
 #include "coordinator/cli/commands.h"
 #include "coordinator/cli/loopback.h"
+#include "coordinator/cli/operand.h"
 #include "coordinator/report/output.h"
 #include "coordinator/report/story.h"
 #include "coordinator/store/campaigns.h"
@@ -54,15 +56,10 @@ static bool read_request(const struct arguments *arguments, struct request *requ
         .steps = USUAL_STEPS,
         .port = NO_PORT,
         .format = FORMAT_TEXT,
-        .campaign = arguments_text(arguments, "campaign"),
         .program_path = arguments_text(arguments, "save-program"),
     };
     if ((names_fault(arguments) || !request->program_path) && !request->fault.space)
         return ask_for_fault(error);
-    if (request->program_path &&
-        store_claims_file(arguments_operands(arguments)[0], request->program_path))
-        return bad_input(error, "--save-program %s would overwrite a database; name another file",
-                         request->program_path);
     return arguments_integer(arguments, "cycle", 0, INT64_MAX, &request->fault.cycle, error) &&
            arguments_integer(arguments, "bit", 0, UINT32_MAX, &request->fault.bit, error) &&
            arguments_integer(arguments, "steps", 0, MOST_STEPS, &request->steps, error) &&
@@ -146,12 +143,23 @@ static bool replay_fault(const struct request *request, const struct source *sou
     return ok;
 }
 
+static bool spares_database(const struct request *request, const char *path, struct error *error)
+{
+    return !request->program_path || !store_claims_file(path, request->program_path) ||
+           bad_input(error, "--save-program %s would overwrite a database; name another file",
+                     request->program_path);
+}
+
 static bool run(struct arguments *arguments, struct error *error)
 {
     struct request request;
     if (!read_request(arguments, &request, error))
         return false;
-    struct source source = {store_open(arguments_operands(arguments)[0], STORE_READ, error)};
+    char *path = operand_or_flag(arguments, NULL, &request.campaign, error);
+    struct source source = {path && spares_database(&request, path, error)
+                                ? store_open(path, STORE_READ, error)
+                                : NULL};
+    free(path);
     struct subject subject = {0};
     bool ok = source.store && load_source(&source, request.campaign, error) &&
               (!request.program_path || save_program(&source, request.program_path, error));
@@ -167,7 +175,7 @@ static bool run(struct arguments *arguments, struct error *error)
 
 const struct command replay_command = {
     .name = "replay",
-    .operands = "DB",
+    .operands = "DB[:NAME]",
     .least_operands = 1,
     .most_operands = 1,
     .summary = "run one fault again, and tell its story",

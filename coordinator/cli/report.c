@@ -1,12 +1,15 @@
 /* upset report: the results that a database holds. */
 #include "coordinator/report/report.h"
+
+#include <stdlib.h>
+
 #include "coordinator/cli/commands.h"
+#include "coordinator/cli/operand.h"
 #include "coordinator/cli/rates.h"
 #include "coordinator/report/limit.h"
 
 static bool run(struct arguments *arguments, struct error *error)
 {
-    const char *path = arguments_operands(arguments)[0];
     const char *output = arguments_text(arguments, "output");
     int format = (int)format_of_path(output);
     struct rates rates = {0};
@@ -16,13 +19,12 @@ static bool run(struct arguments *arguments, struct error *error)
         !arguments_accelerator_rates(arguments, &rates, error) ||
         !arguments_choice(arguments, "format", all_format_names, &format, error))
         return false;
-    if (output && store_claims_file(path, output))
-        return bad_input(error, "--output %s would overwrite a database; name another file",
-                         output);
-    struct store *store = store_open(path, STORE_READ, error);
+    const char *campaign = NULL;
+    char *path = operand_or_flag(arguments, output, &campaign, error);
+    struct store *store = path ? store_open(path, STORE_READ, error) : NULL;
+    free(path);
     struct document document = {.illustrated = format == FORMAT_HTML};
-    bool ok = store &&
-              report_build(&document, store, arguments_text(arguments, "campaign"), rates, error);
+    bool ok = store && report_build(&document, store, campaign, rates, error);
     store_close(store);
     ok = ok && (!most || limit_applies(limit, document.data, error)) &&
          document_write(&document, (enum format)format, output, error) &&
@@ -33,7 +35,7 @@ static bool run(struct arguments *arguments, struct error *error)
 
 const struct command report_command = {
     .name = "report",
-    .operands = "DB",
+    .operands = "DB[:NAME]",
     .least_operands = 1,
     .most_operands = 1,
     .summary = "print the results that a database holds",

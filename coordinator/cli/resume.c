@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "coordinator/cli/commands.h"
+#include "coordinator/cli/operand.h"
 #include "coordinator/cli/running.h"
 
 enum { SAME_ENGINE = -1 };
@@ -34,11 +35,13 @@ static bool run(struct arguments *arguments, struct error *error)
         return false;
     struct running running = {0};
     process_catch_signals();
-    struct store *store = running_init(&running, arguments, error)
-                              ? store_open(arguments_operands(arguments)[0], STORE_WRITE, error)
-                              : NULL;
-    bool ok =
-        store && resume(&running, store, arguments_text(arguments, "campaign"), engine, error);
+    const char *name = NULL;
+    char *path = running_init(&running, arguments, error)
+                     ? operand_or_flag(arguments, NULL, &name, error)
+                     : NULL;
+    struct store *store = path ? store_open(path, STORE_WRITE, error) : NULL;
+    free(path);
+    bool ok = store && resume(&running, store, name, engine, error);
     store_close(store);
     running_finish(&running);
     return ok;
@@ -46,7 +49,7 @@ static bool run(struct arguments *arguments, struct error *error)
 
 const struct command resume_command = {
     .name = "resume",
-    .operands = "DB",
+    .operands = "DB[:NAME]",
     .least_operands = 1,
     .most_operands = 1,
     .summary = "finish the campaigns of a database",

@@ -1,5 +1,6 @@
 #include "coordinator/dispatch/forecast.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -114,6 +115,7 @@ static void write_words(struct space_work *work)
     const struct excerpt *excerpt = &work->excerpt;
     size_t stride = work->goal.scan ? excerpt->words.count / MOST_WRITTEN_WORDS + 1 : 1;
     uint64_t written = 0;
+    assert(work->rehearsal.endings.count);
     struct sums sums;
     sums_init(&sums, recorder->study, work->index, &work->space->evidence);
     struct cost start = meter(work->forecast);
@@ -176,12 +178,13 @@ static json_t *forecast_space(struct forecast *forecast, unsigned index)
         run_excerpt(&work);
     write_rounds(&work);
     struct stratum all = evidence_whole(&work.space->evidence);
+    uint64_t experiments = work.excerpt.whole + work.pilot_experiments;
     json_t *about = json_pack(
         "{ss sI sI sI ss so? sI sb sb sI sf}", "space", work.space->name, "size",
         (json_int_t)all.size, "live", (json_int_t)all.live, "classes", (json_int_t)all.classes,
         "method", method_names[work.space->evidence.method], "samples",
         work.goal.scan ? NULL : json_integer((json_int_t)work.goal.samples), "experiments",
-        (json_int_t)(work.excerpt.whole + work.pilot_experiments), "experiments_exact",
+        (json_int_t)experiments, "experiments_exact",
         work.excerpt.counted && !work.pilot_experiments && !work.pilot_cut, "pilot_cut_short",
         work.pilot_cut, "experiments_timed", (json_int_t)work.rehearsal.endings.count,
         "worker_seconds", forecast->workers_seconds - before);

@@ -14,6 +14,7 @@ static void the_file_gives_the_results_of_the_bare_program(void **state)
     assert_refuses(scene, "a.yaml exists already", "init", "a.elf");
     assert_refuses(scene, "a.elf exists already", "init", "a.elf", "--output", "a.elf");
     assert_refuses(scene, "is a campaign already", "init", "a.yaml", "--output", "b.yaml");
+    assert_refuses(scene, "only model=NAME", "init", "a.elf", "--set", "name=b");
     assert_refuses(scene, "missing.elf", "init", "missing.elf");
 }
 

@@ -40,6 +40,8 @@ static void a_scan_passes_up_to_its_count(void **state)
         setting_number(json_array_get(json_object_get(campaign, "spaces"), 0), "failures.estimate");
     run_output(report_within(scene, count, ""));
     assert_does_not_pass(report_within(scene, count - 1, ""), "registers has exactly");
+    run_output(upset(scene, "report", "a.db:a", "--fail-above", "100%"));
+    assert_refuses(scene, "both name a campaign", "report", "a.db:a", "--campaign", "a");
     assert_refuses(scene, "no rate in FIT", "report", "a.db", "--fail-above", "1FIT");
     static const char *const unclear[] = {"0.05", "1,000", "101%", "-1", "5%FIT", "FIT", "many"};
     for (size_t i = 0; i < COUNT_OF(unclear); i++)
