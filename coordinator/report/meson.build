@@ -39,6 +39,7 @@ report = declare_dependency(
     'story.c',
     'rows.c',
     'scale.c',
+    'setup.c',
     'style.c',
     'svg.c',
     'terms.c',
