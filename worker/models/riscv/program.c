@@ -1,10 +1,10 @@
 #include "worker/models/riscv/program.h"
 
-#include <ctype.h>
 #include <gelf.h>
 #include <stdlib.h>
 
 #include "common/text.h"
+#include "worker/models/naming.h"
 #include "worker/models/riscv/memory.h"
 
 enum { MOST_SEGMENTS = 1024 };
@@ -318,10 +318,8 @@ bool program_resolve(const struct program *program, const char *name, uint32_t *
         *address = symbol->address;
         return true;
     }
-    char *end = NULL;
-    unsigned long long number =
-        strtoull(name, &end, name[0] == '0' && tolower((unsigned char)name[1]) == 'x' ? 16 : 10);
-    if (isdigit((unsigned char)*name) && !*end && number <= UINT32_MAX) {
+    uint64_t number = 0;
+    if (naming_read_number(name, &number) && number <= UINT32_MAX) {
         *address = (uint32_t)number;
         return true;
     }

@@ -35,7 +35,7 @@ static const struct symbol *symbol_at(const struct program *program, uint32_t ad
     return NULL;
 }
 
-char *describe_place(const struct target *target, enum victim victim, uint32_t location)
+static char *describe_place(const struct target *target, enum victim victim, uint32_t location)
 {
     if (victim != VICTIM_BYTE)
         return copy_text(victim == VICTIM_REGISTER ? register_names[location] : "pc");

@@ -23,7 +23,6 @@ struct sighting sight(const struct machine *machine);
 
 /* The caller frees these. */
 char *describe_instruction(const struct target *target, const struct sighting *sighting);
-char *describe_place(const struct target *target, enum victim victim, uint32_t location);
 char *describe_address(struct target *target, uint32_t pc); /* with its function */
 
 /* Takes over the action. */
