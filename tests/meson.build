@@ -3,6 +3,7 @@ if cmocka.found()
   subdir('support')
   subdir('unit')
   subdir('system')
+  subdir('fixtures')
   subdir('cluster')
   subdir('bench')
   if examples.length() > 0
