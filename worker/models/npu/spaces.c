@@ -1,10 +1,10 @@
 #include "worker/models/npu/spaces.h"
 
-#include <ctype.h>
 #include <inttypes.h>
 #include <stdlib.h>
 
-enum { WORDS_AT_ONCE = 1024 };
+#include "worker/models/batch.h"
+#include "worker/models/naming.h"
 
 static uint64_t total_cycles(const struct npu_target *target)
 {
@@ -165,17 +165,16 @@ bool npu_stream_classes(const void *context, unsigned space, const struct word_s
 {
     const struct npu_target *target = context;
     uint64_t size = total_cycles(target) * bit_count(target, target->spaces[space]);
-    struct word words[WORDS_AT_ONCE];
-    for (uint64_t position = 0; position < size;) {
-        size_t count = 0;
-        for (; count < WORDS_AT_ONCE && position < size; count++) {
-            words[count] = npu_word_at(target, space, position);
-            position += count_bits(words[count].bits);
-        }
-        if (!pulse_beat(pulse) || !sink->take(sink->context, words, count))
+    struct word_batch batch = {.sink = sink};
+    for (uint64_t position = 0; position < size && !batch.stopped;) {
+        if (!batch.count && !pulse_beat(pulse))
             return false;
+        struct word word = npu_word_at(target, space, position);
+        position += count_bits(word.bits);
+        word_batch_add(&batch, word);
     }
-    return true;
+    word_batch_flush(&batch);
+    return !batch.stopped;
 }
 
 struct flip npu_flip_at(const struct npu_target *target, unsigned space, uint64_t cycle,
@@ -217,11 +216,9 @@ char *npu_name_address(const struct npu_target *target, size_t address)
 static uint64_t read_location(const struct npu_target *target, enum npu_space space,
                               const char *text)
 {
-    if (isdigit((unsigned char)*text)) {
-        char *end = NULL;
-        uint64_t number = strtoull(text, &end, strncmp(text, "0x", 2) == 0 ? 16 : 10);
-        return *end ? UINT64_MAX : number;
-    }
+    uint64_t number = 0;
+    if (naming_read_number(text, &number))
+        return number;
     for (size_t i = 0; space == NPU_FLIP_FLOPS && i < target->cells.count; i++) {
         char *name = npu_name_cell(&target->cells.items[i]);
         bool found = strcmp(name, text) == 0;
@@ -232,29 +229,12 @@ static uint64_t read_location(const struct npu_target *target, enum npu_space sp
     return UINT64_MAX;
 }
 
-static bool find_space(const struct npu_target *target, const char *name, unsigned *space,
-                       struct error *error)
-{
-    struct buffer names = {0};
-    for (*space = 0; *space < target->space_count; ++*space) {
-        if (strcmp(npu_space_names[target->spaces[*space]], name) == 0)
-            break;
-        buffer_print(&names, "%s%s", names.size ? ", " : "",
-                     npu_space_names[target->spaces[*space]]);
-    }
-    bool ok =
-        *space < target->space_count ||
-        bad_input(error, "the campaign has no space '%s'; it has %s", name, buffer_text(&names));
-    buffer_finish(&names);
-    return ok;
-}
-
 bool npu_locate(void *context, const struct fault_name *name, struct coordinate *coordinate,
                 struct error *error)
 {
     const struct npu_target *target = context;
     unsigned space = 0;
-    if (!find_space(target, name->space, &space, error))
+    if (!naming_find_space(target->job->settings, name->space, &space, error))
         return false;
     enum npu_space kind = target->spaces[space];
     uint64_t location = name->location ? read_location(target, kind, name->location) : UINT64_MAX;

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "worker/models/naming.h"
 #include "worker/models/npu/npy.h"
 
 enum { VALUES_LISTED = 16, OUTPUTS_LIMIT = 256 << 20 };
@@ -92,15 +93,12 @@ static bool choose_judgement(struct npu_target *target, struct error *error)
 
 static bool choose_spaces(struct npu_target *target, struct error *error)
 {
-    const json_t *names = setting_at(target->job->settings, "faults.spaces");
-    for (size_t i = 0; i < json_array_size(names); i++) {
-        int space = choice_index(npu_space_names, json_string_value(json_array_get(names, i)));
-        if (space < 0 || i == NPU_SPACE_COUNT)
-            return bad_input(error, "faults.spaces: this release does not have one of them");
-        if (space == NPU_WEIGHTS && !target->network.constants.size)
+    if (!naming_choose_spaces(target->job->settings, npu_space_names, target->spaces,
+                              &target->space_count, error))
+        return false;
+    for (unsigned i = 0; i < target->space_count; i++)
+        if (target->spaces[i] == NPU_WEIGHTS && !target->network.constants.size)
             return bad_input(error, "faults.spaces: the network has no weights");
-        target->spaces[target->space_count++] = (enum npu_space)space;
-    }
     return true;
 }
 

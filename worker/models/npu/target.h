@@ -25,7 +25,7 @@ struct npu_target {
     double absolute, relative;
     struct buffer listing, output_file;
 
-    enum npu_space spaces[NPU_SPACE_COUNT];
+    unsigned spaces[NPU_SPACE_COUNT]; /* each an enum npu_space */
     unsigned space_count;
     LIST(struct cell) cells;
     uint32_t block_starts[BLOCK_COUNT + 1]; /* in flip-flops */
