@@ -41,6 +41,7 @@ int main(int count, char **words)
     }
     if (ok)
         return STATUS_DONE;
-    log_message("%s", error.text);
+    if (*error.text)
+        log_message("%s", error.text);
     return (int)error.status;
 }

@@ -145,7 +145,8 @@ int command_main(const struct command *command, char *const *words)
     arguments_finish(&arguments);
     if (ok && output_flush(stdout, &error))
         return arguments.status;
-    log_message("%s", error.text);
+    if (*error.text)
+        log_message("%s", error.text);
     return (int)error.status;
 }
 

@@ -17,8 +17,12 @@ static bool put(FILE *stream, const char *name, struct span content, struct erro
 {
     if (content.size)
         fwrite(content.bytes, 1, content.size, stream);
-    return (fflush(stream) == 0 && !ferror(stream)) ||
-           failed(error, "cannot write to %s: %s", name, strerror(errno));
+    if (fflush(stream) == 0 && !ferror(stream))
+        return true;
+    if (stream != stdout || errno != EPIPE)
+        return failed(error, "cannot write to %s: %s", name, strerror(errno));
+    *error = (struct error){STATUS_FAILED};
+    return false;
 }
 
 /* Devices and pipes, such as /dev/null, must stay what they are. */

@@ -1,4 +1,5 @@
-/* Where results go. A write that fails is an error, never a shorter result. */
+/* Where results go. A write that fails is an error, never a shorter result. The error has
+ * no text if the reader of standard output has left, as `head` does. */
 #ifndef UPSET_COORDINATOR_REPORT_OUTPUT_H
 #define UPSET_COORDINATOR_REPORT_OUTPUT_H
 

@@ -1,4 +1,6 @@
 /* The command line: help for every command, and one message for each mistake. */
+#include <stdlib.h>
+
 #include "coordinator/cli/commands.h"
 #include "tests/support/scene.h"
 
@@ -49,6 +51,20 @@ static void a_failed_write_is_an_error(void **state)
     assert_contains(buffer_text(&run->err), "standard output: No space left");
 }
 
+/* SIGPIPE is ignored here, as it is in the commands that run campaigns. */
+static void a_closed_pipe_ends_a_command_quietly(void **state)
+{
+    static const char *const scripts[] = {"upset --help", "upset run --help"};
+    for (size_t i = 0; i < COUNT_OF(scripts); i++) {
+        char *script = format_text(
+            "mkfifo pipe; exec 8<>pipe 9>pipe 8<&-; rm pipe; trap '' PIPE; %s >&9", scripts[i]);
+        struct run *run = run_wait(shell_start(*state, script));
+        free(script);
+        assert_int_equal(run->status, 1);
+        assert_string_equal(buffer_text(&run->err), "");
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -56,6 +72,7 @@ int main(void)
         scene_test(the_version_is_the_projects),
         scene_test(mistakes_are_named),
         scene_test(a_failed_write_is_an_error),
+        scene_test(a_closed_pipe_ends_a_command_quietly),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
