@@ -1,7 +1,7 @@
 /* upset exec: the golden run alone. */
 #include "common/text.h"
-#include "coordinator/campaign/campaign.h"
 #include "coordinator/cli/commands.h"
+#include "coordinator/cli/running.h"
 #include "coordinator/report/document.h"
 #include "coordinator/report/output.h"
 #include "coordinator/store/store.h"
@@ -39,16 +39,13 @@ static bool save(const struct subject *subject, const char *path, struct error *
 
 static bool run(struct arguments *arguments, struct error *error)
 {
-    int format = FORMAT_TEXT, engine = ENGINE_FAST;
+    int format = FORMAT_TEXT;
     const char *path = arguments_text(arguments, "output");
     struct job job = {0};
     struct subject subject = {0};
     bool ok = arguments_choice(arguments, "format", format_names, &format, error) &&
-              arguments_choice(arguments, "engine", engine_names, &engine, error) &&
-              campaign_load(&job, arguments_operands(arguments)[0], arguments_all(arguments, "set"),
-                            error);
-    job.engine = (enum engine_kind)engine;
-    ok = ok && subject_init(&subject, &job, NULL, error);
+              running_load_job(arguments, arguments_operands(arguments)[0], &job, error) &&
+              subject_init(&subject, &job, NULL, error);
     ok = ok && (!path || save(&subject, path, error));
     if (subject.target && (!path || (ok && format != FORMAT_TEXT && strcmp(path, "-") != 0)))
         ok = show(&subject.golden, ok ? NULL : error->text, (enum format)format, error) && ok;

@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 
 #include "common/alloc.h"
+#include "common/file.h"
 #include "coordinator/store/store.h"
 
 char *operand_database(const char *operand, const char *output, const char **campaign,
@@ -39,4 +40,23 @@ char *operand_or_flag(const struct arguments *arguments, const char *output, con
     }
     *campaign = flag;
     return path;
+}
+
+bool operand_spare_table(const struct arguments *arguments, const char *path, struct error *error)
+{
+    const char *output = arguments_text(arguments, "output");
+    if (output && (file_is_same(path, output) || store_claims_file(path, output)))
+        return bad_input(
+            error, "--output %s would overwrite a table or a database; name another file", output);
+    return true;
+}
+
+bool operand_spare_tables(const struct arguments *arguments, const char *const *flags,
+                          struct error *error)
+{
+    for (; *flags; flags++)
+        for (const char *const *path = arguments_all(arguments, *flags); *path; path++)
+            if (!operand_spare_table(arguments, *path, error))
+                return false;
+    return true;
 }

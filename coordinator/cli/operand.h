@@ -1,4 +1,4 @@
-/* Operands that name a database, and perhaps one of its campaigns. */
+/* The databases and tables that a command reads, which its --output must not overwrite. */
 #ifndef UPSET_COORDINATOR_CLI_OPERAND_H
 #define UPSET_COORDINATOR_CLI_OPERAND_H
 
@@ -12,5 +12,12 @@ char *operand_database(const char *operand, const char *output, const char **cam
 /* The same for the first operand of a command that also has --campaign. */
 char *operand_or_flag(const struct arguments *arguments, const char *output, const char **campaign,
                       struct error *error);
+
+/* Refuses an --output that would overwrite the table at `path`, or any database. */
+bool operand_spare_table(const struct arguments *arguments, const char *path, struct error *error);
+
+/* The same for every table that these flags name. They end with NULL. */
+bool operand_spare_tables(const struct arguments *arguments, const char *const *flags,
+                          struct error *error);
 
 #endif

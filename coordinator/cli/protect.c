@@ -2,7 +2,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "common/file.h"
 #include "coordinator/cli/commands.h"
 #include "coordinator/cli/operand.h"
 #include "coordinator/cli/rates.h"
@@ -38,18 +37,6 @@ static bool read_floorplan(const struct arguments *arguments, struct floorplan *
     for (; ok && *techniques; techniques++)
         ok = floorplan_read_techniques(plan, *techniques, error);
     return ok;
-}
-
-static bool spares_tables(const struct arguments *arguments, const char *output,
-                          struct error *error)
-{
-    static const char *const flags[] = {"blocks", "areas", "techniques"};
-    for (size_t i = 0; output && i < COUNT_OF(flags); i++)
-        for (const char *const *path = arguments_all(arguments, flags[i]); *path; path++)
-            if (file_is_same(*path, output) || store_claims_file(*path, output))
-                return bad_input(error, "--output %s would overwrite a table or a database",
-                                 output);
-    return true;
 }
 
 static bool read_inference_time(const struct arguments *arguments, const struct floorplan *plan,
@@ -106,6 +93,7 @@ static bool read_budget(const struct arguments *arguments, double *budget, struc
 
 static bool run(struct arguments *arguments, struct error *error)
 {
+    static const char *const tables[] = {"blocks", "areas", "techniques", NULL};
     static const char *const questions[] = {"target-fit", "target-sdc", "asil", "area-budget",
                                             NULL};
     const char *output = arguments_text(arguments, "output");
@@ -116,7 +104,7 @@ static bool run(struct arguments *arguments, struct error *error)
     if (arguments_choice(arguments, "format", all_format_names, &format, error) &&
         arguments_exclusive(arguments, questions, error) &&
         arguments_accelerator_rates(arguments, &question.rates, error) &&
-        spares_tables(arguments, output, error) &&
+        operand_spare_tables(arguments, tables, error) &&
         read_floorplan(arguments, &plan, &question.rates, error) &&
         read_inference_time(arguments, &plan, &question, error) &&
         read_target(arguments, &plan, &question, error) &&

@@ -4,7 +4,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "common/file.h"
 #include "coordinator/analysis/pvf_bounds.h"
 #include "coordinator/campaign/numeral.h"
 #include "coordinator/campaign/table.h"
@@ -241,18 +240,6 @@ static bool add_database(const struct arguments *arguments, const char *text,
     return ok;
 }
 
-static bool spares_inputs(const struct arguments *arguments, struct error *error)
-{
-    static const char *const flags[] = {"cache-map", "bias-map", "fault-map", "cells"};
-    const char *output = arguments_text(arguments, "output");
-    for (size_t i = 0; output && i < COUNT_OF(flags); i++)
-        for (const char *const *path = arguments_all(arguments, flags[i]); *path; path++)
-            if (file_is_same(*path, output) || store_claims_file(*path, output))
-                return bad_input(error, "--output %s would overwrite a table or a database",
-                                 output);
-    return true;
-}
-
 /* The areas describe one die, so the cells must be tried in one cache. */
 static bool suits_cells(const struct mapped_program *program, const struct mapped_program *first,
                         struct error *error)
@@ -296,13 +283,15 @@ static bool gather(const struct arguments *arguments, unsigned spares, program_l
 
 static bool run(struct arguments *arguments, struct error *error)
 {
+    static const char *const tables[] = {"cache-map", "bias-map", "fault-map", "cells", NULL};
     const char *output = arguments_text(arguments, "output");
     int format = (int)format_of_path(output);
     struct pvf_options options = {0};
     program_list programs = {0};
     struct document document = {0};
     bool ok = arguments_choice(arguments, "format", all_format_names, &format, error) &&
-              spares_inputs(arguments, error) && read_options(arguments, &options, error) &&
+              operand_spare_tables(arguments, tables, error) &&
+              read_options(arguments, &options, error) &&
               gather(arguments, options.spares, &programs, error);
     if (ok) {
         document.data = pvf_figures(&programs, &options);

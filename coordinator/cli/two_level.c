@@ -4,7 +4,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "common/file.h"
 #include "common/log.h"
 #include "common/pair.h"
 #include "common/setting.h"
@@ -65,26 +64,19 @@ static bool add_database(const struct arguments *arguments, const char *text,
     return ok;
 }
 
-static bool spares_inputs(const char *output, const workload_list *workloads, struct error *error)
-{
-    for (size_t i = 0; output && i < workloads->count; i++)
-        if (file_is_same(workloads->items[i].source, output) ||
-            file_is_same(workloads->items[i].rates.table.path, output) ||
-            store_claims_file(workloads->items[i].source, output))
-            return bad_input(error, "--output %s would overwrite a table or a database", output);
-    return true;
-}
-
 static bool gather(const struct arguments *arguments, workload_list *workloads, struct error *error)
 {
     for (const char *const *operand = arguments_operands(arguments); *operand; operand++)
         if (!add_database(arguments, *operand, workloads, error))
             return false;
-    return add_tables(arguments, workloads, error) &&
-           spares_inputs(arguments_text(arguments, "output"), workloads, error) &&
-           (workloads->count ||
-            bad_input(error,
-                      "name a database, or a table with --apa; see `upset two-level --help`"));
+    if (!add_tables(arguments, workloads, error))
+        return false;
+    for (size_t i = 0; i < workloads->count; i++)
+        if (!operand_spare_table(arguments, workloads->items[i].source, error) ||
+            !operand_spare_table(arguments, workloads->items[i].rates.table.path, error))
+            return false;
+    return workloads->count ||
+           bad_input(error, "name a database, or a table with --apa; see `upset two-level --help`");
 }
 
 static bool run(struct arguments *arguments, struct error *error)
