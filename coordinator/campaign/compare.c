@@ -3,6 +3,7 @@
 
 #include "coordinator/campaign/campaign.h"
 #include "coordinator/campaign/check.h"
+#include "coordinator/campaign/contrast.h"
 #include "coordinator/campaign/sampling.h"
 #include "worker/models/model.h"
 
@@ -35,12 +36,6 @@ static bool same_members(const struct comparison *comparison, const char *path, 
     return true;
 }
 
-static char *describe(const json_t *value)
-{
-    return value ? json_dumps(value, JSON_ENCODE_ANY | JSON_REAL_PRECISION(15))
-                 : copy_text("not set");
-}
-
 static const char *growing_key_of(const struct job *job)
 {
     return model_named(setting_text(job->settings, "model"))->growing_key;
@@ -66,7 +61,7 @@ static bool same(const struct comparison *comparison, const char *path, json_t *
                             json_array_get(b, i));
         return ok;
     }
-    char *first = describe(a), *second = describe(b);
+    char *first = contrast_spell(a), *second = contrast_spell(b);
     error_set(comparison->error, STATUS_BAD_INPUT, "%s is %.500s here, but %.500s %s%s", path,
               first, second, comparison->other, may_grow ? ", and can only grow" : "");
     free(first);

@@ -37,17 +37,16 @@ static bool agrees(const struct contrast *contrast, const char *key)
     return a == b || json_equal(a, b);
 }
 
-static char *describe(const struct job *job, const char *key)
+char *contrast_spell(const json_t *value)
 {
-    const json_t *value = setting_at(job->settings, key);
     return value ? json_dumps(value, JSON_ENCODE_ANY | JSON_REAL_PRECISION(15))
                  : copy_text("not set");
 }
 
 static bool refuse(const struct contrast *contrast, const char *key)
 {
-    char *baseline = describe(contrast->baseline, key);
-    char *hardened = describe(contrast->hardened, key);
+    char *baseline = contrast_spell(setting_at(contrast->baseline->settings, key));
+    char *hardened = contrast_spell(setting_at(contrast->hardened->settings, key));
     error_set(contrast->error, STATUS_BAD_INPUT,
               "the fault models differ, so the counts cannot be compared: %s is %.500s in the "
               "baseline, but %.500s in the hardened campaign",

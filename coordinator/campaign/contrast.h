@@ -11,4 +11,7 @@
 bool campaigns_contrast(const struct job *baseline, const struct job *hardened, json_t *cautions,
                         struct error *error);
 
+/* A setting, or NULL, as a message about a difference spells it. The caller frees it. */
+char *contrast_spell(const json_t *value);
+
 #endif

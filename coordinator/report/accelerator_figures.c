@@ -4,6 +4,7 @@
 
 #include "coordinator/report/accelerator.h"
 #include "coordinator/report/protection.h"
+#include "coordinator/report/terms.h"
 #include "coordinator/store/accelerator.h"
 #include "coordinator/store/campaigns.h"
 #include "coordinator/store/pairs.h"
@@ -211,9 +212,8 @@ static json_t *describe_parts(const struct study *study, struct store *store,
 
 static const char *verdict_of(struct figure fit, double budget)
 {
-    if (fit.value > budget)
-        return fit.low > budget ? "exceeds" : "probably exceeds";
-    return fit.high <= budget ? "meets" : "probably meets";
+    bool settled = fit.low > budget || fit.high <= budget;
+    return term_for_verdict(fit.value > budget, !settled);
 }
 
 static json_t *describe_levels(const struct study *study, double chip_share)

@@ -19,3 +19,10 @@ bool terms_are_of_programs(const json_t *figures)
 {
     return !setting_text(figures, "terms.program");
 }
+
+const char *term_for_verdict(bool exceeds, bool doubtful)
+{
+    if (exceeds)
+        return doubtful ? "probably exceeds" : "exceeds";
+    return doubtful ? "probably meets" : "meets";
+}

@@ -15,4 +15,7 @@ const char *term_for(const json_t *figures, const char *word);
 
 bool terms_are_of_programs(const json_t *figures);
 
+/* For a rate against its limit. It is `doubtful` if the limit lies within the rate's interval. */
+const char *term_for_verdict(bool exceeds, bool doubtful);
+
 #endif

@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "common/setting.h"
+#include "coordinator/report/terms.h"
 
 enum { MOST_CODE_PARTS = 15 };
 
@@ -97,10 +98,8 @@ static void add_bars(struct document *document, const json_t *rows, const char *
 
 static const char *verdict_of(const json_t *workload)
 {
-    bool doubtful = setting_boolean(workload, "target_in_interval");
-    if (setting_boolean(workload, "exceeds_target"))
-        return doubtful ? "probably exceeds" : "exceeds";
-    return doubtful ? "probably meets" : "meets";
+    return term_for_verdict(setting_boolean(workload, "exceeds_target"),
+                            setting_boolean(workload, "target_in_interval"));
 }
 
 static bool has_target(const struct document *document)
