@@ -9,6 +9,7 @@
 #include "common/text.h"
 #include "coordinator/campaign/campaign.h"
 #include "coordinator/cli/commands.h"
+#include "coordinator/cli/operand.h"
 #include "coordinator/plan/census.h"
 #include "coordinator/report/output.h"
 
@@ -23,21 +24,10 @@ static bool load_program(struct job *job, const char *path, const char *setting,
                   bad_input(error, "%s is a campaign already; init takes a program", path));
 }
 
-/* With its links resolved, and a slash at its end. NULL if it does not exist. */
-static char *folder_of(const char *path)
-{
-    char *given = format_text("%.*s.", (int)(basename(path) - path), path);
-    char *real = realpath(given, NULL);
-    char *folder = real ? format_text("%s%s", real, real[1] ? "/" : "") : NULL;
-    free(given);
-    free(real);
-    return folder;
-}
-
 /* A campaign's paths start from its own folder. */
 static void append_path_from(struct buffer *out, const char *campaign, const char *program)
 {
-    char *from = folder_of(campaign), *to = folder_of(program);
+    char *from = operand_folder(campaign), *to = operand_folder(program);
     if (*program == '/' || !from || !to) {
         buffer_print(out, "%s", program);
     } else {

@@ -1,4 +1,4 @@
-/* The databases and tables that a command reads, which its --output must not overwrite. */
+/* The files that a command line names: databases and their campaigns, tables, and outputs. */
 #ifndef UPSET_COORDINATOR_CLI_OPERAND_H
 #define UPSET_COORDINATOR_CLI_OPERAND_H
 
@@ -19,5 +19,9 @@ bool operand_spare_table(const struct arguments *arguments, const char *path, st
 /* The same for every table that these flags name. They end with NULL. */
 bool operand_spare_tables(const struct arguments *arguments, const char *const *flags,
                           struct error *error);
+
+/* The folder of a file that need not exist, with its links resolved and a slash at its end. The
+ * caller frees it. NULL if there is no such folder. */
+char *operand_folder(const char *path);
 
 #endif

@@ -1,8 +1,10 @@
 /* upset serve: the coordinator as a daemon. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "common/log.h"
 #include "coordinator/cli/commands.h"
+#include "coordinator/cli/operand.h"
 #include "coordinator/cli/running.h"
 #include "coordinator/dispatch/daemon.h"
 #include "coordinator/dispatch/keys.h"
@@ -34,11 +36,9 @@ static bool load_jobs(const struct arguments *arguments, struct service *service
 /* The same text for every spelling of a file that need not exist yet. */
 static char *whole_path(const char *path)
 {
-    const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
-    char *folder = format_text("%.*s.", (int)(name - path), path), *real = realpath(folder, NULL);
-    char *whole = format_text("%s/%s", real ? real : folder, name);
+    char *folder = operand_folder(path);
+    char *whole = folder ? format_text("%s%s", folder, basename(path)) : copy_text(path);
     free(folder);
-    free(real);
     return whole;
 }
 

@@ -5,6 +5,7 @@
 
 #include "common/setting.h"
 #include "coordinator/report/terms.h"
+#include "coordinator/report/value.h"
 
 enum { MOST_CODE_PARTS = 15 };
 
@@ -68,8 +69,7 @@ static const struct column csv_columns[] = {
 
 static double number_at(const json_t *object, const char *key)
 {
-    const json_t *value = json_object_get(object, key);
-    return json_is_number(value) ? json_number_value(value) : NAN;
+    return number_or(object, key, NAN);
 }
 
 static struct short_text rate_text(const json_t *object, const char *key)

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "common/setting.h"
 #include "common/text.h"
 
 enum { ONE_LINE = -1 };
@@ -11,6 +12,12 @@ enum { ONE_LINE = -1 };
 json_t *finite_or_null(double number)
 {
     return isfinite(number) ? json_real(number) : json_null();
+}
+
+double number_or(const json_t *object, const char *key, double otherwise)
+{
+    const json_t *value = setting_at(object, key);
+    return json_is_number(value) ? json_number_value(value) : otherwise;
 }
 
 void value_put_number(json_t *object, const char *key, double number)

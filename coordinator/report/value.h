@@ -9,6 +9,9 @@
 /* JSON has no NaN and no infinity. */
 json_t *finite_or_null(double number);
 
+/* The number at a dotted key, or `otherwise` where there is null or nothing. */
+double number_or(const json_t *object, const char *key, double otherwise);
+
 /* Null if the number is not finite. */
 void value_put_number(json_t *object, const char *key, double number);
 

@@ -7,6 +7,7 @@
 #include "coordinator/report/comparison.h"
 #include "coordinator/report/risks.h"
 #include "coordinator/report/terms.h"
+#include "coordinator/report/value.h"
 
 static const char *const sides[] = {"baseline", "hardened"};
 
@@ -41,12 +42,6 @@ static const struct column side_columns[] = {
     {"database", "database", CELL_TEXT},
     {0},
 };
-
-static double number_or(const json_t *object, const char *key, double otherwise)
-{
-    const json_t *value = setting_at(object, key);
-    return json_is_number(value) ? json_number_value(value) : otherwise;
-}
 
 static bool has_counts(const json_t *figure)
 {
