@@ -106,10 +106,9 @@ static bool open_file(struct store *store, enum store_mode mode, struct error *e
     if (!store->writer || fcntl(store->descriptor, F_OFD_SETLK, &lock) == 0)
         return true;
     if (errno == EAGAIN || errno == EACCES)
-        return bad_input(
-            error,
-            "another coordinator is using %s; let it finish, or name another database with --db",
-            store->path);
+        return bad_input(error,
+                         "another coordinator is using %s; let it finish, or use another database",
+                         store->path);
     return bad_input(error, "cannot lock %s: %s; put the database on a file system with locks",
                      store->path, strerror(errno));
 }
