@@ -3,7 +3,7 @@
 #include "common/log.h"
 #include "coordinator/cli/commands.h"
 #include "coordinator/cli/help.h"
-#include "coordinator/report/output.h"
+#include "coordinator/report/document/output.h"
 
 static bool is_help(const char *word)
 {

@@ -10,7 +10,7 @@
 #include "common/setting.h"
 #include "common/text.h"
 #include "coordinator/cli/help.h"
-#include "coordinator/report/output.h"
+#include "coordinator/report/document/output.h"
 
 /* Borrowed from the command line. They end with NULL. */
 struct words {

@@ -2,8 +2,8 @@
 #include "common/text.h"
 #include "coordinator/cli/commands.h"
 #include "coordinator/cli/running.h"
-#include "coordinator/report/document.h"
-#include "coordinator/report/output.h"
+#include "coordinator/report/document/document.h"
+#include "coordinator/report/document/output.h"
 #include "coordinator/store/store.h"
 #include "worker/models/model.h"
 

@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "coordinator/report/layout.h"
-#include "coordinator/report/output.h"
+#include "coordinator/report/document/layout.h"
+#include "coordinator/report/document/output.h"
 
 enum { SUMMARY_COLUMN = 13, FLAG_HELP_COLUMN = 26 };
 

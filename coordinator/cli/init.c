@@ -11,7 +11,7 @@
 #include "coordinator/cli/commands.h"
 #include "coordinator/cli/operand.h"
 #include "coordinator/plan/census.h"
-#include "coordinator/report/output.h"
+#include "coordinator/report/document/output.h"
 
 static bool load_program(struct job *job, const char *path, const char *setting,
                          struct error *error)

@@ -5,8 +5,8 @@
 #include "coordinator/cli/commands.h"
 #include "coordinator/cli/operand.h"
 #include "coordinator/cli/rates.h"
-#include "coordinator/report/accelerator.h"
-#include "coordinator/report/protection.h"
+#include "coordinator/report/protection/accelerator.h"
+#include "coordinator/report/protection/protection.h"
 
 static bool read_database(const struct arguments *arguments, struct floorplan *plan,
                           struct rates *rates, struct error *error)

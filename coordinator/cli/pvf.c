@@ -1,5 +1,5 @@
 /* upset pvf: the performance vulnerability factor, from campaigns or from a user's own maps. */
-#include "coordinator/report/pvf.h"
+#include "coordinator/report/pvf/pvf.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -4,7 +4,7 @@
 
 #include "coordinator/cli/command.h"
 #include "coordinator/dispatch/client.h"
-#include "coordinator/report/document.h"
+#include "coordinator/report/document/document.h"
 
 // clang-format off
 #define REMOTE_FLAGS \

@@ -6,7 +6,7 @@
 #include "coordinator/cli/commands.h"
 #include "coordinator/cli/loopback.h"
 #include "coordinator/cli/operand.h"
-#include "coordinator/report/output.h"
+#include "coordinator/report/document/output.h"
 #include "coordinator/report/story.h"
 #include "coordinator/store/campaigns.h"
 #include "coordinator/store/measurements.h"

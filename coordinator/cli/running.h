@@ -5,7 +5,7 @@
 
 #include "coordinator/cli/command.h"
 #include "coordinator/dispatch/conductor.h"
-#include "coordinator/report/document.h"
+#include "coordinator/report/document/document.h"
 
 enum { MOST_JOBS = 4096 };
 

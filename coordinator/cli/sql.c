@@ -1,6 +1,6 @@
 /* upset sql: one query on a database. */
 #include "coordinator/cli/commands.h"
-#include "coordinator/report/rows.h"
+#include "coordinator/report/document/rows.h"
 
 static bool run(struct arguments *arguments, struct error *error)
 {

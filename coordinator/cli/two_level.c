@@ -1,5 +1,5 @@
 /* upset two-level: SDC rates from a rate table, and campaigns or tables of probabilities. */
-#include "coordinator/report/two_level.h"
+#include "coordinator/report/two_level/two_level.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #include "common/log.h"
 #include "coordinator/cli/commands.h"
 #include "coordinator/manual/manual.h"
-#include "coordinator/report/output.h"
+#include "coordinator/report/document/output.h"
 
 static bool append_form(struct buffer *out, const char *form, struct error *error)
 {

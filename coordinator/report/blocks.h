@@ -2,7 +2,7 @@
 #ifndef UPSET_COORDINATOR_REPORT_BLOCKS_H
 #define UPSET_COORDINATOR_REPORT_BLOCKS_H
 
-#include "coordinator/report/document.h"
+#include "coordinator/report/document/document.h"
 
 /* Adds nothing unless a space has several blocks. */
 void blocks_add_table(struct document *document, const json_t *spaces);

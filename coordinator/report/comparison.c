@@ -5,10 +5,10 @@
 
 #include "common/text.h"
 #include "coordinator/campaign/contrast.h"
+#include "coordinator/report/document/value.h"
 #include "coordinator/report/risks.h"
 #include "coordinator/report/terms.h"
 #include "coordinator/report/timing.h"
-#include "coordinator/report/value.h"
 #include "coordinator/store/campaigns.h"
 
 const char *const verdict_names[] = {"cannot tell yet", "better", "the same", "worse", NULL};

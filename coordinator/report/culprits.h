@@ -2,7 +2,7 @@
 #ifndef UPSET_COORDINATOR_REPORT_CULPRITS_H
 #define UPSET_COORDINATOR_REPORT_CULPRITS_H
 
-#include "coordinator/report/document.h"
+#include "coordinator/report/document/document.h"
 #include "coordinator/store/query.h"
 
 /* Adds `functions`, `lines` and `variables` to the figures of a space. */

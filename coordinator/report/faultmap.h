@@ -2,7 +2,7 @@
 #ifndef UPSET_COORDINATOR_REPORT_FAULTMAP_H
 #define UPSET_COORDINATOR_REPORT_FAULTMAP_H
 
-#include "coordinator/report/chart.h"
+#include "coordinator/report/document/chart.h"
 #include "coordinator/store/detail.h"
 
 struct faultmap;

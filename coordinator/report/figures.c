@@ -3,14 +3,14 @@
 #include <math.h>
 
 #include "common/text.h"
-#include "coordinator/report/accelerator.h"
 #include "coordinator/report/culprits.h"
-#include "coordinator/report/pvf.h"
+#include "coordinator/report/document/value.h"
+#include "coordinator/report/protection/accelerator.h"
+#include "coordinator/report/pvf/pvf.h"
 #include "coordinator/report/register_file.h"
 #include "coordinator/report/risks.h"
 #include "coordinator/report/terms.h"
 #include "coordinator/report/timing.h"
-#include "coordinator/report/value.h"
 #include "coordinator/store/campaigns.h"
 #include "coordinator/store/query.h"
 #include "coordinator/store/spaces.h"

@@ -2,7 +2,7 @@
 #ifndef UPSET_COORDINATOR_REPORT_FLAT_H
 #define UPSET_COORDINATOR_REPORT_FLAT_H
 
-#include "coordinator/report/document.h"
+#include "coordinator/report/document/document.h"
 
 void flat_add_table(struct document *document, const json_t *campaigns);
 

@@ -2,7 +2,7 @@
 #ifndef UPSET_COORDINATOR_REPORT_PICTURES_H
 #define UPSET_COORDINATOR_REPORT_PICTURES_H
 
-#include "coordinator/report/document.h"
+#include "coordinator/report/document/document.h"
 #include "coordinator/store/store.h"
 
 void pictures_add_outcomes(struct document *document, const json_t *campaign);

@@ -2,7 +2,7 @@
 #ifndef UPSET_COORDINATOR_REPORT_REGISTER_FILE_H
 #define UPSET_COORDINATOR_REPORT_REGISTER_FILE_H
 
-#include "coordinator/report/document.h"
+#include "coordinator/report/document/document.h"
 #include "coordinator/store/store.h"
 
 /* Adds the key `register_file` to a campaign's figures, if it has such a space. */

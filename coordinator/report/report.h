@@ -3,7 +3,7 @@
 #define UPSET_COORDINATOR_REPORT_REPORT_H
 
 #include "coordinator/campaign/rates.h"
-#include "coordinator/report/document.h"
+#include "coordinator/report/document/document.h"
 #include "coordinator/store/store.h"
 
 /* Fills an empty document, which must be finished, in a transaction of its own. Without a name it

@@ -5,7 +5,7 @@
 #include "common/text.h"
 #include "coordinator/analysis/ratio.h"
 #include "coordinator/analysis/risk.h"
-#include "coordinator/report/value.h"
+#include "coordinator/report/document/value.h"
 
 const char together_name[] = "together";
 

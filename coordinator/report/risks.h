@@ -4,7 +4,7 @@
 #define UPSET_COORDINATOR_REPORT_RISKS_H
 
 #include "coordinator/campaign/rates.h"
-#include "coordinator/report/document.h"
+#include "coordinator/report/document/document.h"
 #include "coordinator/store/spaces.h"
 
 /* What stands for all spaces in which a coordinate is one bit for one cycle. */

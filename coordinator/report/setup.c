@@ -3,8 +3,8 @@
 #include "common/setting.h"
 #include "common/text.h"
 #include "coordinator/campaign/sampling.h"
+#include "coordinator/report/document/value.h"
 #include "coordinator/report/timing.h"
-#include "coordinator/report/value.h"
 
 static const struct column fact_columns[] = {
     {"golden_cycles", "golden cycles", CELL_COUNT},

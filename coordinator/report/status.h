@@ -2,7 +2,7 @@
 #ifndef UPSET_COORDINATOR_REPORT_STATUS_H
 #define UPSET_COORDINATOR_REPORT_STATUS_H
 
-#include "coordinator/report/document.h"
+#include "coordinator/report/document/document.h"
 
 /* Fills an empty document, which keeps a reference of its own to the answer. */
 void status_build(struct document *document, json_t *answer);

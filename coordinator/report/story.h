@@ -2,7 +2,7 @@
 #ifndef UPSET_COORDINATOR_REPORT_STORY_H
 #define UPSET_COORDINATOR_REPORT_STORY_H
 
-#include "coordinator/report/document.h"
+#include "coordinator/report/document/document.h"
 #include "worker/models/model.h"
 
 struct replay {

@@ -3,7 +3,7 @@
 #ifndef UPSET_COORDINATOR_REPORT_TIMING_H
 #define UPSET_COORDINATOR_REPORT_TIMING_H
 
-#include "coordinator/report/document.h"
+#include "coordinator/report/document/document.h"
 #include "coordinator/store/store.h"
 
 /* Adds `timing` and `measurements` to a campaign's figures, if its profile has that topic. */

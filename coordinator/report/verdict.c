@@ -5,9 +5,9 @@
 
 #include "common/text.h"
 #include "coordinator/report/comparison.h"
+#include "coordinator/report/document/value.h"
 #include "coordinator/report/risks.h"
 #include "coordinator/report/terms.h"
-#include "coordinator/report/value.h"
 
 static const char *const sides[] = {"baseline", "hardened"};
 

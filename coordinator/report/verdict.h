@@ -2,7 +2,7 @@
 #ifndef UPSET_COORDINATOR_REPORT_VERDICT_H
 #define UPSET_COORDINATOR_REPORT_VERDICT_H
 
-#include "coordinator/report/document.h"
+#include "coordinator/report/document/document.h"
 
 /* Adds the sections to a document whose data came from comparison_describe(), and its own warnings
  * to those of the data. */

@@ -6,7 +6,7 @@
 
 #include "common/map.h"
 #include "common/setting.h"
-#include "worker/models/cpu/csr.h"
+#include "worker/models/cpu/machine/csr.h"
 #include "worker/models/riscv/instruction.h"
 #include "worker/models/riscv/registers.h"
 

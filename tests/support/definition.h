@@ -5,7 +5,7 @@
 
 #include "tests/support/generator.h"
 #include "tests/support/rig.h"
-#include "worker/models/cpu/fault.h"
+#include "worker/models/cpu/spaces/fault.h"
 
 struct definition {
     struct recipe recipe;

@@ -4,8 +4,8 @@
 
 #include "tests/support/dice.h"
 #include "tests/support/image.h"
-#include "worker/models/cpu/clint.h"
-#include "worker/models/cpu/csr.h"
+#include "worker/models/cpu/devices/clint.h"
+#include "worker/models/cpu/machine/csr.h"
 #include "worker/models/riscv/instruction.h"
 #include "worker/models/riscv/isa.h"
 

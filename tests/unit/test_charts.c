@@ -1,7 +1,7 @@
 /* Axes, the fault-space map, and the size of pages. */
+#include "coordinator/report/document/scale.h"
 #include "coordinator/report/faultmap.h"
 #include "coordinator/report/report.h"
-#include "coordinator/report/scale.h"
 #include "tests/support/scene.h"
 #include "tests/support/stock.h"
 

@@ -1,7 +1,7 @@
 /* Documents as text and JSON, and values as CSV. */
-#include "coordinator/report/document.h"
-#include "coordinator/report/markup.h"
-#include "coordinator/report/value.h"
+#include "coordinator/report/document/document.h"
+#include "coordinator/report/document/markup.h"
+#include "coordinator/report/document/value.h"
 #include "tests/support/check.h"
 
 /* Finishes the document. */

@@ -7,7 +7,7 @@
 
 #include "tests/support/assembler.h"
 #include "tests/support/rig.h"
-#include "worker/models/cpu/coordinate.h"
+#include "worker/models/cpu/spaces/coordinate.h"
 
 enum { T0 = 5, T1 = 6, KEPT = DATA_START, SPARE = DATA_START + 4 };
 

@@ -11,8 +11,8 @@
 
 #include "tests/support/definition.h"
 #include "tests/support/dice.h"
-#include "worker/models/cpu/coordinate.h"
 #include "worker/models/cpu/plain.h"
+#include "worker/models/cpu/spaces/coordinate.h"
 
 enum { PATTERNS = PATTERN_STUCK_AT_1 + 1 };
 

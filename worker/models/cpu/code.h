@@ -3,7 +3,7 @@
 #ifndef UPSET_WORKER_MODELS_CPU_CODE_H
 #define UPSET_WORKER_MODELS_CPU_CODE_H
 
-#include "worker/models/cpu/machine.h"
+#include "worker/models/cpu/machine/machine.h"
 
 /* The shortcut of an entry is an operation that needs nothing but registers and plain memory, and
  * whose target, if it is fixed, lies in the same region. Or it is one of these. */

@@ -2,19 +2,19 @@
 
 #include <stdlib.h>
 
-#include "worker/models/cpu/blocks.h"
-#include "worker/models/cpu/classes.h"
-#include "worker/models/cpu/extent.h"
 #include "worker/models/cpu/fast/sweep.h"
 #include "worker/models/cpu/golden.h"
 #include "worker/models/cpu/outline.h"
-#include "worker/models/cpu/paired.h"
-#include "worker/models/cpu/places.h"
 #include "worker/models/cpu/plain.h"
 #include "worker/models/cpu/replay/locate.h"
 #include "worker/models/cpu/replay/narrate.h"
 #include "worker/models/cpu/replay/stub.h"
 #include "worker/models/cpu/settings.h"
+#include "worker/models/cpu/spaces/blocks.h"
+#include "worker/models/cpu/spaces/classes.h"
+#include "worker/models/cpu/spaces/extent.h"
+#include "worker/models/cpu/spaces/paired.h"
+#include "worker/models/cpu/spaces/places.h"
 #include "worker/models/naming.h"
 #include "worker/models/riscv/dwarf.h"
 

@@ -2,10 +2,10 @@
 
 #include <inttypes.h>
 
+#include "worker/models/cpu/board/layout.h"
 #include "worker/models/cpu/idle.h"
-#include "worker/models/cpu/layout.h"
-#include "worker/models/cpu/output.h"
-#include "worker/models/cpu/trap.h"
+#include "worker/models/cpu/machine/output.h"
+#include "worker/models/cpu/machine/trap.h"
 #include "worker/models/riscv/isa.h"
 
 enum { NEAR_ZERO = 2048 };

@@ -2,7 +2,7 @@
 #ifndef UPSET_WORKER_MODELS_CPU_DIAGNOSIS_H
 #define UPSET_WORKER_MODELS_CPU_DIAGNOSIS_H
 
-#include "worker/models/cpu/machine.h"
+#include "worker/models/cpu/machine/machine.h"
 
 /* Whether the last trap was for a load or a store that the memory map does not allow. */
 bool diagnosis_finds_bad_access(const struct machine *machine);

@@ -1,6 +1,6 @@
 /* The keys of the section `faults`. */
-#include "worker/models/cpu/fault.h"
 #include "worker/models/cpu/settings.h"
+#include "worker/models/cpu/spaces/fault.h"
 
 static const struct setting window[] = {
     {"from", .type = SETTING_TEXT},

@@ -5,9 +5,9 @@
 
 #include "worker/models/cpu/diagnosis.h"
 #include "worker/models/cpu/idle.h"
-#include "worker/models/cpu/output.h"
+#include "worker/models/cpu/machine/output.h"
+#include "worker/models/cpu/machine/trap.h"
 #include "worker/models/cpu/runner.h"
-#include "worker/models/cpu/trap.h"
 
 enum { CYCLES_BETWEEN_LOOKS = 1 << 20, CYCLES_BETWEEN_HALVES = 1024, MOST_IDLE_LOOPS = 8 };
 

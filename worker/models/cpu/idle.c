@@ -1,7 +1,7 @@
 #include "worker/models/cpu/idle.h"
 
 #include "worker/models/cpu/code.h"
-#include "worker/models/cpu/trap.h"
+#include "worker/models/cpu/machine/trap.h"
 
 enum { LONGEST_LOOP = 8, CYCLES_A_BEAT = 1 << 19 };
 

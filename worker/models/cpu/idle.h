@@ -3,7 +3,7 @@
 #define UPSET_WORKER_MODELS_CPU_IDLE_H
 
 #include "common/pulse.h"
-#include "worker/models/cpu/machine.h"
+#include "worker/models/cpu/machine/machine.h"
 
 /* Whether pc is in a loop that does nothing: a jump to itself, perhaps by way of wfi or nop. */
 bool idle_is_here(const struct machine *machine);

@@ -1,7 +1,7 @@
 #include "worker/models/cpu/interpreter.h"
 
-#include "worker/models/cpu/fpu.h"
-#include "worker/models/cpu/trap.h"
+#include "worker/models/cpu/machine/fpu.h"
+#include "worker/models/cpu/machine/trap.h"
 
 /* Every shortcut has a handler for each length. A constant step to the next entry keeps a load off
  * the chain that every instruction waits for. */

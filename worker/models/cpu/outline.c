@@ -4,7 +4,7 @@
 
 #include "common/setting.h"
 #include "common/text.h"
-#include "worker/models/cpu/layout.h"
+#include "worker/models/cpu/board/layout.h"
 #include "worker/models/cpu/target.h"
 
 enum { MOST_NAMES = 6 };

@@ -3,7 +3,7 @@
 #define UPSET_WORKER_MODELS_CPU_SETTINGS_H
 
 #include "common/setting.h"
-#include "worker/models/cpu/board.h"
+#include "worker/models/cpu/board/board.h"
 
 extern const struct setting cpu_settings[], fault_settings[];
 

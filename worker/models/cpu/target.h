@@ -2,8 +2,8 @@
 #ifndef UPSET_WORKER_MODELS_CPU_TARGET_H
 #define UPSET_WORKER_MODELS_CPU_TARGET_H
 
-#include "worker/models/cpu/fault.h"
-#include "worker/models/cpu/scope.h"
+#include "worker/models/cpu/spaces/fault.h"
+#include "worker/models/cpu/spaces/scope.h"
 
 struct target {
     const json_t *settings;

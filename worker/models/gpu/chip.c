@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "worker/models/cpu/trap.h"
+#include "worker/models/cpu/machine/trap.h"
 
 enum { REG_TP = 4, STACK_RESERVE = 16 }; /* above sp, for the reservation of lr.w */
 

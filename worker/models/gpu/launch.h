@@ -2,7 +2,7 @@
 #ifndef UPSET_WORKER_MODELS_GPU_LAUNCH_H
 #define UPSET_WORKER_MODELS_GPU_LAUNCH_H
 
-#include "worker/models/cpu/machine.h"
+#include "worker/models/cpu/machine/machine.h"
 #include "worker/models/gpu/design.h"
 
 struct launch {

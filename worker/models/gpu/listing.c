@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "common/word.h"
-#include "worker/models/cpu/csr.h"
+#include "worker/models/cpu/machine/csr.h"
 #include "worker/models/gpu/ranks.h"
 
 enum { REG_T0 = 5 }; /* the second link register */

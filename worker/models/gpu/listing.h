@@ -2,7 +2,7 @@
 #ifndef UPSET_WORKER_MODELS_GPU_LISTING_H
 #define UPSET_WORKER_MODELS_GPU_LISTING_H
 
-#include "worker/models/cpu/board.h"
+#include "worker/models/cpu/board/board.h"
 #include "worker/models/riscv/instruction.h"
 
 /* How a thread carries out an instruction. */

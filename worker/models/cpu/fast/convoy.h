@@ -6,7 +6,7 @@
 
 #include "worker/models/cpu/fast/solo.h"
 #include "worker/models/cpu/fast/vector.h"
-#include "worker/models/cpu/fault.h"
+#include "worker/models/cpu/spaces/fault.h"
 
 enum { GROUPS = 64, CONVOY_SIZE = LANES * GROUPS };
 

@@ -1,8 +1,8 @@
 #include "worker/models/cpu/fast/lanes.h"
 
 #include "worker/models/cpu/fast/toll.h"
-#include "worker/models/cpu/fpu.h"
-#include "worker/models/cpu/trap.h"
+#include "worker/models/cpu/machine/fpu.h"
+#include "worker/models/cpu/machine/trap.h"
 
 /* Unoptimised or instrumented, all of it in one function would take minutes to compile. */
 #if defined __OPTIMIZE__ && !defined UPSET_INSTRUMENTED

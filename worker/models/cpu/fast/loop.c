@@ -1,6 +1,6 @@
 #include "worker/models/cpu/fast/loop.h"
 
-#include "worker/models/cpu/trap.h"
+#include "worker/models/cpu/machine/trap.h"
 
 static const uint64_t NEVER = UINT64_MAX;
 

@@ -4,7 +4,7 @@
 #ifndef UPSET_WORKER_MODELS_CPU_NATIVE_HARDWARE_H
 #define UPSET_WORKER_MODELS_CPU_NATIVE_HARDWARE_H
 
-#include "worker/models/cpu/fpu.h"
+#include "worker/models/cpu/machine/fpu.h"
 #include "worker/models/cpu/native/draft.h"
 
 /* Only instructions that translated code leaves to the machine's step can make this false again. */

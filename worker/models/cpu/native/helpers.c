@@ -1,6 +1,6 @@
 #include "worker/models/cpu/native/helpers.h"
 
-#include "worker/models/cpu/fpu.h"
+#include "worker/models/cpu/machine/fpu.h"
 
 static uint32_t locate(struct translation *translation, const struct step *step, uint32_t address)
 {

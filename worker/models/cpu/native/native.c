@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 #include "worker/models/cpu/interpreter.h"
+#include "worker/models/cpu/machine/trap.h"
 #include "worker/models/cpu/native/templates.h"
-#include "worker/models/cpu/trap.h"
 #include "worker/models/techniques.h"
 
 /* Costs, in cycles of the interpreter. */

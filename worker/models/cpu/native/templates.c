@@ -1,6 +1,6 @@
 #include "worker/models/cpu/native/templates.h"
 
-#include "worker/models/cpu/fpu.h"
+#include "worker/models/cpu/machine/fpu.h"
 #include "worker/models/cpu/native/hardware.h"
 
 enum { SIGNED_A = 1, SIGNED_B = 2, REMAINDER = 4 };

@@ -2,7 +2,7 @@
 #ifndef UPSET_WORKER_MODELS_CPU_REPLAY_DESCRIPTION_H
 #define UPSET_WORKER_MODELS_CPU_REPLAY_DESCRIPTION_H
 
-#include "worker/models/cpu/machine.h"
+#include "worker/models/cpu/machine/machine.h"
 
 enum { GDB_PC = X_REGISTERS, GDB_FIRST_F, GDB_FIRST_CSR = GDB_FIRST_F + F_REGISTERS };
 

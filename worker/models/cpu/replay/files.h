@@ -3,7 +3,7 @@
 #ifndef UPSET_WORKER_MODELS_CPU_REPLAY_FILES_H
 #define UPSET_WORKER_MODELS_CPU_REPLAY_FILES_H
 
-#include "worker/models/cpu/machine.h"
+#include "worker/models/cpu/machine/machine.h"
 
 /* Each takes what follows "qXfer:" or "vFile:", and adds nothing if it does not know the request.
  */

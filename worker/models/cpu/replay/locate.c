@@ -4,11 +4,11 @@
 #include <stdlib.h>
 
 #include "common/text.h"
-#include "worker/models/cpu/coordinate.h"
-#include "worker/models/cpu/extent.h"
-#include "worker/models/cpu/paired.h"
 #include "worker/models/cpu/replay/lookahead.h"
 #include "worker/models/cpu/replay/trial.h"
+#include "worker/models/cpu/spaces/coordinate.h"
+#include "worker/models/cpu/spaces/extent.h"
+#include "worker/models/cpu/spaces/paired.h"
 #include "worker/models/naming.h"
 #include "worker/models/riscv/registers.h"
 

@@ -1,8 +1,8 @@
 #include "worker/models/cpu/replay/lookahead.h"
 
-#include "worker/models/cpu/extent.h"
 #include "worker/models/cpu/interpreter.h"
-#include "worker/models/cpu/walk.h"
+#include "worker/models/cpu/spaces/extent.h"
+#include "worker/models/cpu/spaces/walk.h"
 
 struct lookahead {
     struct walk walk;

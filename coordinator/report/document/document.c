@@ -1,0 +1,176 @@
+#include "coordinator/report/document/document.h"
+
+#include <stdarg.h>
+#include <stdlib.h>
+#include <strings.h>
+
+#include "common/setting.h"
+#include "coordinator/report/document/html.h"
+#include "coordinator/report/document/output.h"
+#include "coordinator/report/document/text.h"
+#include "coordinator/report/document/value.h"
+
+const char *const format_names[] = {"text", "json", NULL};
+const char *const all_format_names[] = {"text", "json", "csv", "html", NULL};
+
+enum format format_of_path(const char *path)
+{
+    const char *dot = path ? strrchr(path, '.') : NULL;
+    for (enum format format = 0; dot && all_format_names[format]; format++)
+        if (strcasecmp(dot + 1, all_format_names[format]) == 0)
+            return format;
+    return dot && strcasecmp(dot, ".htm") == 0 ? FORMAT_HTML : FORMAT_TEXT;
+}
+
+void document_finish(struct document *document)
+{
+    for (size_t i = 0; i < document->sections.count; i++) {
+        free(document->sections.items[i].text);
+        free(document->sections.items[i].columns);
+        json_decref(document->sections.items[i].rows);
+        chart_destroy(document->sections.items[i].chart);
+    }
+    free(document->csv.columns);
+    json_decref(document->csv.rows);
+    free(document->sections.items);
+    json_decref(document->data);
+    *document = (struct document){0};
+}
+
+__attribute__((format(printf, 4, 0))) static void add_text(struct document *document,
+                                                           enum section_kind kind, unsigned level,
+                                                           const char *format, va_list arguments)
+{
+    va_list again;
+    va_copy(again, arguments);
+    size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+    char *text = allocate(size, 1);
+    vsnprintf(text, size, format, again);
+    va_end(again);
+    *LIST_ADD(document->sections) = (struct section){kind, level, text};
+}
+
+void document_heading(struct document *document, unsigned level, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    add_text(document, SECTION_HEADING, level, format, arguments);
+    va_end(arguments);
+}
+
+void document_answer(struct document *document, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    add_text(document, SECTION_ANSWER, 0, format, arguments);
+    va_end(arguments);
+}
+
+void document_paragraph(struct document *document, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    add_text(document, SECTION_PARAGRAPH, 0, format, arguments);
+    va_end(arguments);
+}
+
+void document_warning(struct document *document, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    add_text(document, SECTION_WARNING, 0, format, arguments);
+    va_end(arguments);
+}
+
+static struct column *copy_columns(const struct column *columns)
+{
+    size_t count = 0;
+    while (columns[count].key)
+        count++;
+    return copy_bytes(columns, (count + 1) * sizeof *columns);
+}
+
+void document_table(struct document *document, const struct column *columns, json_t *rows)
+{
+    *LIST_ADD(document->sections) = (struct section){
+        SECTION_TABLE, .columns = copy_columns(columns), .rows = json_incref(rows)};
+}
+
+void document_facts(struct document *document, const struct column *columns, json_t *row)
+{
+    *LIST_ADD(document->sections) = (struct section){
+        SECTION_FACTS, .columns = copy_columns(columns), .rows = json_pack("[O]", row)};
+}
+
+bool section_has_value(const struct section *section, const struct column *column)
+{
+    for (size_t i = 0; i < json_array_size(section->rows); i++) {
+        const json_t *value = setting_at(json_array_get(section->rows, i), column->key);
+        if (value && !json_is_null(value))
+            return true;
+    }
+    return false;
+}
+
+void document_csv(struct document *document, const struct column *columns, json_t *rows)
+{
+    free(document->csv.columns);
+    json_decref(document->csv.rows);
+    document->csv = (struct section){SECTION_TABLE, .columns = copy_columns(columns),
+                                     .rows = json_incref(rows)};
+}
+
+struct chart *document_chart(struct document *document, enum chart_kind kind, const char *format,
+                             ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    add_text(document, SECTION_CHART, 0, format, arguments);
+    va_end(arguments);
+    return document->sections.items[document->sections.count - 1].chart = chart_create(kind);
+}
+
+static void append_csv(struct buffer *out, const struct section *table)
+{
+    for (const struct column *column = table->columns; column && column->key; column++) {
+        json_t *title = json_string(column->title);
+        value_append_csv(out, title);
+        json_decref(title);
+        buffer_print(out, column[1].key ? "," : "\n");
+    }
+    for (size_t i = 0; i < json_array_size(table->rows); i++)
+        for (const struct column *column = table->columns; column && column->key; column++) {
+            value_append_csv(out, setting_at(json_array_get(table->rows, i), column->key));
+            buffer_print(out, column[1].key ? "," : "\n");
+        }
+}
+
+void document_print(const struct document *document, enum format format, struct buffer *out)
+{
+    switch (format) {
+    case FORMAT_TEXT:
+        text_append_document(out, document);
+        break;
+    case FORMAT_JSON:
+        value_append_json(out, document->data, true);
+        buffer_print(out, "\n");
+        break;
+    case FORMAT_CSV:
+        append_csv(out, &document->csv);
+        break;
+    case FORMAT_HTML:
+        html_append_document(out, document);
+        break;
+    }
+}
+
+bool document_write(const struct document *document, enum format format, const char *path,
+                    struct error *error)
+{
+    struct buffer out = {0};
+    document_print(document, format, &out);
+    bool ok = path ? output_write(path, buffer_span(&out), error)
+                   : output_show(stdout, buffer_span(&out), error);
+    buffer_finish(&out);
+    return ok;
+}

@@ -1,0 +1,95 @@
+#include "coordinator/report/document/text.h"
+
+#include <stdlib.h>
+
+#include "common/setting.h"
+#include "common/text.h"
+#include "coordinator/report/document/layout.h"
+
+enum { INDENT = 2 };
+
+static void append_table(struct buffer *out, const struct section *section)
+{
+    LIST(struct column) shown = {0};
+    for (const struct column *column = section->columns; column->key; column++)
+        if (section_has_value(section, column))
+            *LIST_ADD(shown) = *column;
+    struct grid grid = {.columns = shown.count};
+    struct buffer cell = {0};
+    for (size_t i = 0; i < shown.count; i++)
+        grid_add(&grid, span_of_text(shown.items[i].title), shown.items[i].cell != CELL_TEXT);
+    for (size_t row = 0; row < json_array_size(section->rows); row++)
+        for (size_t i = 0; i < shown.count; i++) {
+            buffer_clear(&cell);
+            cell_append(&cell, shown.items[i].cell,
+                        setting_at(json_array_get(section->rows, row), shown.items[i].key));
+            grid_add(&grid, buffer_span(&cell), false);
+        }
+    grid_flush(&grid, INDENT, out);
+    grid_finish(&grid);
+    buffer_finish(&cell);
+    free(shown.items);
+}
+
+static void append_facts(struct buffer *out, const struct section *section)
+{
+    size_t widest = 0;
+    for (const struct column *column = section->columns; column->key; column++)
+        if (section_has_value(section, column) && text_width(column->title) > widest)
+            widest = text_width(column->title);
+    for (const struct column *column = section->columns; column->key; column++) {
+        if (!section_has_value(section, column))
+            continue;
+        struct buffer cell = {0};
+        cell_append(&cell, column->cell, setting_at(json_array_get(section->rows, 0), column->key));
+        char *lead = format_text("%*s%s", INDENT, "", column->title);
+        layout_paragraph(out, lead, INDENT + widest + 2, buffer_text(&cell));
+        free(lead);
+        buffer_finish(&cell);
+    }
+}
+
+static void append_heading(struct buffer *out, const struct section *section)
+{
+    size_t start = out->size;
+    layout_paragraph(out, "", 0, section->text);
+    if (section->level > 1)
+        return;
+    size_t width = text_width(buffer_text(out) + start) - 1;
+    for (size_t i = 0; i < width && i < PAGE_WIDTH; i++)
+        buffer_print(out, "=");
+    buffer_print(out, "\n");
+}
+
+void text_append_document(struct buffer *out, const struct document *document)
+{
+    bool gap = false;
+    for (size_t i = 0; i < document->sections.count; i++) {
+        const struct section *section = &document->sections.items[i];
+        if (section->kind == SECTION_CHART)
+            continue;
+        if (gap)
+            buffer_print(out, "\n");
+        gap = section->kind != SECTION_HEADING || section->level == 1;
+        switch (section->kind) {
+        case SECTION_HEADING:
+            append_heading(out, section);
+            break;
+        case SECTION_CHART:
+            break;
+        case SECTION_ANSWER:
+        case SECTION_PARAGRAPH:
+            layout_paragraph(out, "", 0, section->text);
+            break;
+        case SECTION_WARNING:
+            layout_paragraph(out, "!", INDENT, section->text);
+            break;
+        case SECTION_TABLE:
+            append_table(out, section);
+            break;
+        case SECTION_FACTS:
+            append_facts(out, section);
+            break;
+        }
+    }
+}
