@@ -6,8 +6,5 @@ if cmocka.found()
   subdir('fixtures')
   subdir('cluster')
   subdir('bench')
-  if examples.length() > 0
-    subdir('gpu')
-  endif
 endif
 subdir('fuzz')

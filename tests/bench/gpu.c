@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <time.h>
 
-#include "tests/gpu/bench.h"
+#include "tests/system/gpu/bench.h"
 
 enum { WORDS = 100, LEAST_RATIO = 20 };
 

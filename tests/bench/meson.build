@@ -7,6 +7,11 @@ executable('upset-npu-benchmark', 'accelerator.c', dependencies: support)
 executable('upset-pvf', 'pvf.c', dependencies: analysis)
 executable('upset-sampling', 'sampling.c', dependencies: plan)
 
+if examples.length() > 0
+  benchmark('gpu-engines', executable('upset-gpu-benchmark', 'gpu.c', dependencies: scene),
+    env: gpu_environment, depends: examples, timeout: 600)
+endif
+
 unicorn = dependency('unicorn', version: '>=2', include_type: 'system',
   required: get_option('benchmarks'))
 if not unicorn.found()

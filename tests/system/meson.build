@@ -81,6 +81,7 @@ if examples.length() > 0
       ],
     )
   endforeach
+  subdir('gpu')
   subdir('host')
   foreach name : ['arrays', 'examples', 'kernels', 'sources']
     test(name, executable('test_' + name, 'test_' + name + '.c', dependencies: scene),

@@ -1,6 +1,6 @@
 /* A test bench for the gpu model: a guest on a rig with all three spaces. */
-#ifndef UPSET_TESTS_GPU_BENCH_H
-#define UPSET_TESTS_GPU_BENCH_H
+#ifndef UPSET_TESTS_SYSTEM_GPU_BENCH_H
+#define UPSET_TESTS_SYSTEM_GPU_BENCH_H
 
 #include "tests/support/assembler.h"
 #include "tests/support/built.h"
@@ -24,10 +24,11 @@ static inline json_t *bench_keys(const char *changes)
     return keys;
 }
 
-/* `build` is the path of an ELF file in the build folder, from tests/gpu and without its ending. */
+/* `build` is the path of an ELF file in the build folder, from tests/system/gpu and without its
+ * ending. */
 static inline bool bench_try(struct rig *rig, const char *build, const char *changes)
 {
-    char *path = format_text("tests/gpu/%s.elf", build);
+    char *path = format_text("tests/system/gpu/%s.elf", build);
     struct buffer file = {0};
     read_built(path, &file);
     bool ok = rig_try(rig, buffer_span(&file), bench_keys(changes));

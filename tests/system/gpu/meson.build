@@ -13,7 +13,7 @@ foreach name, flags : gpu_builds
     depfile: name + '.d',
     command: [
       cross_compiler, guest_flags, flags, '-march=rv32imafc', '-mabi=ilp32f', '-nostartfiles',
-      '-T', files('../../campaigns/runtime/link.ld'), '-MMD', '-MF', '@DEPFILE@',
+      '-T', files('../../../campaigns/runtime/link.ld'), '-MMD', '-MF', '@DEPFILE@',
       '-o', '@OUTPUT@', '@INPUT@',
     ],
   )
@@ -23,5 +23,3 @@ test('gpu', executable('test_gpu', 'test_gpu.c', dependencies: scene),
   env: gpu_environment, depends: [upset, gpu_guests], suite: 'system', timeout: 300)
 test('gpu-machine', executable('test_gpu_machine', 'test_machine.c', dependencies: scene),
   env: gpu_environment, depends: gpu_guests, suite: 'system', timeout: 300)
-benchmark('gpu-engines', executable('upset-gpu-benchmark', '../bench/gpu.c', dependencies: scene),
-  env: gpu_environment, depends: examples, timeout: 600)

@@ -1,6 +1,6 @@
 /* The gpu model on kernels small enough to work out: its schedule, its profile and its classes. */
 #include "common/setting.h"
-#include "tests/gpu/bench.h"
+#include "tests/system/gpu/bench.h"
 #include "worker/models/gpu/fault.h"
 
 #define THREAD_IN_T0 "csrrs t0, 0xcc0, zero\n"

@@ -1,10 +1,10 @@
 /* The gpu model: its engines, its refusals, and a campaign from run to replay. */
 #include <signal.h>
 
-#include "tests/gpu/bench.h"
 #include "tests/support/database.h"
 #include "tests/support/fleet.h"
 #include "tests/support/scene.h"
+#include "tests/system/gpu/bench.h"
 #include "worker/models/gpu/fast/trace.h"
 
 enum { WORDS_TRIED = 250 };
@@ -91,13 +91,13 @@ static void bad_kernels_are_refused_with_the_cause(void **state)
 
 static void a_launch_on_the_cpu_model_names_the_gpu_model(void **state)
 {
-    copy_built("tests/gpu/wide.elf", "wide.elf");
+    copy_built("tests/system/gpu/wide.elf", "wide.elf");
     assert_refuses(*state, "launches a kernel, which needs --set model=gpu", "exec", "wide.elf");
 }
 
 static void write_wide_campaign(void)
 {
-    copy_built("tests/gpu/wide.elf", "wide.elf");
+    copy_built("tests/system/gpu/wide.elf", "wide.elf");
     write_text("wide.yaml", "model: gpu\nprogram: wide.elf\nsampling: {method: live}\n"
                             "faults: {spaces: [vector-registers, shared-memory, results]}\n");
 }
