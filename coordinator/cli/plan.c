@@ -1,7 +1,7 @@
 /* upset plan: what a campaign will take. */
 #include "coordinator/cli/commands.h"
 #include "coordinator/cli/running.h"
-#include "coordinator/dispatch/forecast.h"
+#include "coordinator/dispatch/forecast/forecast.h"
 
 static const struct column space_columns[] = {
     {"space", "space", CELL_TEXT},

@@ -3,7 +3,7 @@
 #define UPSET_COORDINATOR_CLI_REMOTE_H
 
 #include "coordinator/cli/command.h"
-#include "coordinator/dispatch/client.h"
+#include "coordinator/dispatch/network/client.h"
 #include "coordinator/report/document/document.h"
 
 // clang-format off

@@ -4,8 +4,8 @@
 #include "common/log.h"
 #include "coordinator/cli/commands.h"
 #include "coordinator/cli/running.h"
-#include "coordinator/dispatch/progress.h"
-#include "coordinator/dispatch/queue.h"
+#include "coordinator/dispatch/serving/progress.h"
+#include "coordinator/dispatch/serving/queue.h"
 
 static bool show_progress(void *progress)
 {

@@ -4,7 +4,7 @@
 #define UPSET_COORDINATOR_CLI_RUNNING_H
 
 #include "coordinator/cli/command.h"
-#include "coordinator/dispatch/conductor.h"
+#include "coordinator/dispatch/running/conductor.h"
 #include "coordinator/report/document/document.h"
 
 enum { MOST_JOBS = 4096 };

@@ -6,9 +6,9 @@
 #include "coordinator/cli/commands.h"
 #include "coordinator/cli/operand.h"
 #include "coordinator/cli/running.h"
-#include "coordinator/dispatch/daemon.h"
-#include "coordinator/dispatch/keys.h"
-#include "coordinator/dispatch/queue.h"
+#include "coordinator/dispatch/network/keys.h"
+#include "coordinator/dispatch/running/daemon.h"
+#include "coordinator/dispatch/serving/queue.h"
 
 struct service {
     LIST(struct job) jobs;

@@ -2,7 +2,7 @@
  * workers join, die, fall silent and lie, and some experiments kill whoever runs them. */
 #include <stdio.h>
 
-#include "coordinator/dispatch/leases.h"
+#include "coordinator/dispatch/lending/leases.h"
 #include "tests/support/check.h"
 #include "tests/support/dice.h"
 

@@ -1,8 +1,8 @@
 /* The rules of the lease state machine, one at a time. */
 #include <stdio.h>
 
-#include "coordinator/dispatch/leases.h"
-#include "coordinator/dispatch/pace.h"
+#include "coordinator/dispatch/lending/leases.h"
+#include "coordinator/dispatch/lending/pace.h"
 #include "tests/support/check.h"
 #include "worker/models/model.h"
 

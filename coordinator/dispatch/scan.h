@@ -1,9 +1,0 @@
-/* Running every class of the spaces whose method is `exhaustive`, but for those that are stored. */
-#ifndef UPSET_COORDINATOR_DISPATCH_SCAN_H
-#define UPSET_COORDINATOR_DISPATCH_SCAN_H
-
-#include "coordinator/dispatch/feed.h"
-
-bool scan_spaces(struct feed *feed);
-
-#endif
