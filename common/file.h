@@ -16,4 +16,11 @@ bool file_replace(const char *path, struct span content, mode_t mode, struct err
 /* Whether both paths lead to one regular file. */
 bool file_is_same(const char *path, const char *other);
 
+/* Parts of a path, borrowed: what follows its last slash, and that from its last dot, or "". */
+const char *file_base_name(const char *path);
+const char *file_extension(const char *path);
+
+/* The base name without its extension. The caller frees it. */
+char *file_stem(const char *path);
+
 #endif

@@ -12,22 +12,9 @@
 #include "coordinator/campaign/parse.h"
 #include "coordinator/campaign/rate_table.h"
 
-static const char *base_name(const char *path)
-{
-    const char *slash = strrchr(path, '/');
-    return slash ? slash + 1 : path;
-}
-
-/* From the last dot of the file's name, or "" at its end. */
-static const char *extension(const char *path)
-{
-    const char *name = base_name(path), *dot = strrchr(name, '.');
-    return dot && dot != name ? dot : name + strlen(name);
-}
-
 static bool is_named_yaml(const char *path)
 {
-    return !strcasecmp(extension(path), ".yaml") || !strcasecmp(extension(path), ".yml");
+    return !strcasecmp(file_extension(path), ".yaml") || !strcasecmp(file_extension(path), ".yml");
 }
 
 static bool is_database(struct span content)
@@ -40,7 +27,7 @@ static bool is_database(struct span content)
 static bool is_program(const char *path, struct span content)
 {
     return (content.size >= SELFMAG && memcmp(content.bytes, ELFMAG, SELFMAG) == 0) ||
-           !strcasecmp(extension(path), ".elf") ||
+           !strcasecmp(file_extension(path), ".elf") ||
            (encoding_looks_binary(content) && !is_named_yaml(path));
 }
 
@@ -67,7 +54,7 @@ static bool read_tree(struct tree *tree, const char *path, struct span content, 
         return bad_input(error,
                          "%s is not an ELF file, and is larger than a campaign's limit of %s bytes",
                          path, text_count(CAMPAIGN_FILE_LIMIT).text);
-    const char *folder = tree_keep(tree, copy_bytes(path, (size_t)(base_name(path) - path)));
+    const char *folder = tree_keep(tree, copy_bytes(path, (size_t)(file_base_name(path) - path)));
     struct buffer text = {0};
     if (encoding_decode(path, content, &text, error))
         tree->root = parse_yaml(tree, buffer_text(&text), (struct mark){path, folder, 1}, error);
@@ -81,8 +68,7 @@ static bool read_tree(struct tree *tree, const char *path, struct span content, 
 
 static void default_name(struct tree *tree, const char *path, struct mark mark)
 {
-    const char *name = base_name(path);
-    const char *stem = tree_keep(tree, copy_bytes(name, (size_t)(extension(path) - name)));
+    const char *stem = tree_keep(tree, file_stem(path));
     struct child *given = node_child(tree->root, "name");
     if (!given)
         add_to_root(tree, "name", stem, mark);

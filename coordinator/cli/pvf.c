@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "common/file.h"
 #include "coordinator/analysis/pvf_bounds.h"
 #include "coordinator/campaign/numeral.h"
 #include "coordinator/campaign/table.h"
@@ -175,13 +176,6 @@ static bool check_counts(const struct arguments *arguments, const struct map_fla
     return true;
 }
 
-static char *stem_of(const char *path)
-{
-    const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
-    const char *dot = strrchr(name, '.');
-    return dot && dot != name ? copy_bytes(name, (size_t)(dot - name)) : copy_text(name);
-}
-
 /* An array is named after its file. Those of several programs must agree, so they are numbered. */
 static bool add_maps(const struct arguments *arguments, const struct map_flags *flags, size_t index,
                      struct mapped_program *program, struct error *error)
@@ -190,7 +184,7 @@ static bool add_maps(const struct arguments *arguments, const struct map_flags *
     size_t each = arguments_count(arguments, flags->map) / programs;
     for (size_t i = 0, at = index * each; i < each; i++, at++) {
         const char *path = arguments_all(arguments, flags->map)[at];
-        char *name = stem_of(path);
+        char *name = file_stem(path);
         program->name = program->name ? program->name : copy_text(name);
         if (programs > 1 || program_array_named(program, name)) {
             free(name);

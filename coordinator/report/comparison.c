@@ -163,18 +163,10 @@ static json_t *describe_together(const struct match *all)
     return together;
 }
 
-static const struct stored_space *space_named(const struct stored_spaces *spaces, const char *name)
-{
-    for (unsigned i = 0; i < spaces->count; i++)
-        if (strcmp(spaces->items[i].name, name) == 0)
-            return &spaces->items[i];
-    return NULL;
-}
-
 static bool have_same_spaces(const struct side *side, const struct side *other, struct error *error)
 {
     for (unsigned i = 0; i < side->spaces.count; i++)
-        if (!space_named(&other->spaces, side->spaces.items[i].name))
+        if (!stored_space_named(&other->spaces, side->spaces.items[i].name))
             return bad_input(error, "the fault models differ: only '%s' has the space %s",
                              setting_text(side->about, "campaign"), side->spaces.items[i].name);
     return true;
@@ -191,7 +183,7 @@ static void add_spaces(json_t *comparison, const struct side *baseline, const st
     for (unsigned i = 0; i < baseline->spaces.count; i++) {
         struct match match = all;
         match.baseline_space = &baseline->spaces.items[i];
-        match.hardened_space = space_named(&hardened->spaces, match.baseline_space->name);
+        match.hardened_space = stored_space_named(&hardened->spaces, match.baseline_space->name);
         json_array_append_new(spaces, describe_space(&match));
         addable += !match.baseline_space->no_rate;
         share_draws |= !all.independent &&

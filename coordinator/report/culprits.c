@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 
+#include "common/file.h"
 #include "common/setting.h"
 #include "coordinator/report/terms.h"
 
@@ -39,12 +40,10 @@ static void add_rows(json_t *rows, const json_t *space, enum culprit kind)
                             json_real(setting_number(row, "failures") /
                                       setting_number(space, "failures.estimate")));
         const char *file = setting_text(row, "file");
-        if (file) {
-            const char *slash = strrchr(file, '/');
+        if (file)
             json_object_set_new(row, "where",
-                                json_sprintf("%s:%u", slash ? slash + 1 : file,
+                                json_sprintf("%s:%u", file_base_name(file),
                                              (unsigned)setting_integer(row, "line")));
-        }
         json_array_append_new(rows, row);
     }
 }

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "common/file.h"
 #include "common/text.h"
 
 /* An excerpt of output starts at most this far before the first difference. */
@@ -76,11 +77,9 @@ static json_t *describe_source(const struct origin *origin)
     struct buffer text = {0};
     if (origin->function)
         buffer_print(&text, "%s", origin->function);
-    if (origin->file) {
-        const char *slash = strrchr(origin->file, '/');
-        buffer_print(&text, "%s%s:%u", text.size ? " " : "", slash ? slash + 1 : origin->file,
+    if (origin->file)
+        buffer_print(&text, "%s%s:%u", text.size ? " " : "", file_base_name(origin->file),
                      origin->line);
-    }
     json_t *source = text.size ? text_to_json(buffer_span(&text)) : json_null();
     buffer_finish(&text);
     return source;

@@ -203,3 +203,11 @@ void stored_spaces_finish(struct stored_spaces *spaces)
     }
     spaces->count = 0;
 }
+
+const struct stored_space *stored_space_named(const struct stored_spaces *spaces, const char *name)
+{
+    for (unsigned i = 0; i < spaces->count; i++)
+        if (strcmp(spaces->items[i].name, name) == 0)
+            return &spaces->items[i];
+    return NULL;
+}

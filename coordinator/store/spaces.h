@@ -30,6 +30,9 @@ void store_add_space(struct store *store, int64_t campaign, const struct space *
 void store_load_spaces(struct store *store, int64_t campaign, struct stored_spaces *spaces);
 void stored_spaces_finish(struct stored_spaces *spaces);
 
+/* NULL if there is none. */
+const struct stored_space *stored_space_named(const struct stored_spaces *spaces, const char *name);
+
 /* Writes its method, note, progress and tallies, and the totals that follow from them. */
 void store_save_space(struct store *store, const struct stored_space *space);
 

@@ -29,15 +29,12 @@ static struct figure count_sdc(const struct evidence *evidence)
 static const struct stored_space *
 find_space(const json_t *profile, const struct stored_spaces *spaces, struct error *error)
 {
-    const struct stored_space *space = spaces->items, *end = spaces->items + spaces->count;
-    while (space < end && strcmp(space->name, space_name) != 0)
-        space++;
+    const struct stored_space *space = stored_space_named(spaces, space_name);
     if (spaces->count && !profile)
         error_set(error, STATUS_BAD_INPUT, "its machine is not an accelerator; use the model npu");
-    else if (spaces->count && space == end)
+    else if (spaces->count && !space)
         error_set(error, STATUS_BAD_INPUT, "faults.spaces does not have %s", space_name);
-    else if (space == end ||
-             estimate_count(&space->evidence, 1U << OUTCOME_SDC).certainty == BOUNDED)
+    else if (!space || estimate_count(&space->evidence, 1U << OUTCOME_SDC).certainty == BOUNDED)
         error_set(error, STATUS_BAD_INPUT, "it has no estimate yet; `upset resume` continues it");
     else if (space->no_rate)
         error_set(error, STATUS_BAD_INPUT, "a raw rate has no meaning in it: %s", space->no_rate);

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "common/file.h"
 #include "coordinator/analysis/pareto.h"
 #include "coordinator/campaign/table.h"
 
@@ -142,8 +143,7 @@ static bool has_some_area(const struct floorplan *plan, const char *path, struct
 bool floorplan_read_blocks(struct floorplan *plan, const char *path, struct error *error)
 {
     struct table table = {0};
-    const char *slash = strrchr(path, '/');
-    plan->name = copy_text(slash ? slash + 1 : path);
+    plan->name = copy_text(file_base_name(path));
     bool ok = table_read(&table, path, block_columns, error);
     plan->has_areas = ok && has_values(&table, AREA);
     plan->confidence = ok && has_values(&table, SAMPLES) ? 0.95 : 0;

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "common/file.h"
 #include "coordinator/analysis/estimate.h"
 
 enum { COLUMN_SHARE = 2, COLUMN_SDC, COLUMN_SAMPLES };
@@ -157,18 +158,11 @@ static bool read_terms(struct workload *workload, struct error *error)
     return ok;
 }
 
-static char *stem_of(const char *path)
-{
-    const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
-    const char *dot = strrchr(name, '.');
-    return copy_bytes(name, dot && dot != name ? (size_t)(dot - name) : strlen(name));
-}
-
 bool workloads_add_table(workload_list *workloads, const char *path, double ipc, const char *rates,
                          struct error *error)
 {
     struct workload *workload = LIST_ADD(*workloads);
-    *workload = (struct workload){stem_of(path), copy_text(path), .ipc = ipc, .confidence = 0.95};
+    *workload = (struct workload){file_stem(path), copy_text(path), .ipc = ipc, .confidence = 0.95};
     return rate_table_read(&workload->rates, rates ? rates : rate_table_built_in_name, error) &&
            table_read(&workload->table, path, columns, error) && read_terms(workload, error);
 }

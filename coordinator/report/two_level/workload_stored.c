@@ -138,11 +138,9 @@ static bool take_results(struct workload *workload, struct store *store, int64_t
 {
     struct stored_spaces spaces = {0};
     store_load_spaces(store, campaign, &spaces);
-    const struct stored_space *space = spaces.items, *end = spaces.items + spaces.count;
-    while (space < end && strcmp(space->name, "results") != 0)
-        space++;
-    bool ok = space < end ? take_space(workload, store, campaign, space, error)
-                          : bad_input(error, "it has no results yet; `upset resume` continues it");
+    const struct stored_space *space = stored_space_named(&spaces, "results");
+    bool ok = space ? take_space(workload, store, campaign, space, error)
+                    : bad_input(error, "it has no results yet; `upset resume` continues it");
     stored_spaces_finish(&spaces);
     return ok;
 }
