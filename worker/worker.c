@@ -41,7 +41,7 @@ struct worker {
     uint64_t loaded; /* the job that the fields below belong to */
     struct job job;
     struct subject subject;
-    void *engine;           /* NULL unless it is ready */
+    struct engine *engine;  /* NULL unless it is ready */
     struct error inability; /* why it cannot run the job, if the status is not STATUS_DONE */
 
     LIST(struct held) leases; /* oldest first */
@@ -264,8 +264,7 @@ static bool beat(void *context)
 
 static void unload(struct worker *worker)
 {
-    if (worker->engine)
-        worker->subject.model->destroy_engine(worker->engine);
+    engine_destroy(worker->engine);
     subject_finish(&worker->subject);
     job_finish(&worker->job);
     worker->engine = NULL;
@@ -283,8 +282,7 @@ static void load(struct worker *worker)
               failed(&error, "the campaign was damaged on its way");
     buffer_finish(&worker->encoded);
     if (ok && subject_init(&worker->subject, &worker->job, &(struct pulse){beat, worker}, &error)) {
-        worker->engine =
-            worker->subject.model->create_engine(worker->subject.target, worker->job.engine);
+        worker->engine = engine_create(&worker->subject, worker->job.engine);
     } else if (error.status == STATUS_INTERRUPTED) {
         unload(worker);
         return;
@@ -302,9 +300,8 @@ static void run_lease(struct worker *worker, struct held *lease)
     worker->running = taken.id;
     struct endings *endings = allocate(taken.count, sizeof *endings);
     double start = process_now();
-    bool whole =
-        worker->subject.model->run_words(worker->engine, taken.space, taken.words, taken.count,
-                                         endings, &(struct pulse){beat, worker});
+    bool whole = engine_run(worker->engine, taken.space, taken.words, taken.count, endings,
+                            &(struct pulse){beat, worker});
     worker->running = 0;
     if (whole && holds(worker, taken.id)) {
         lease = &worker->leases.items[position_of(worker, taken.id)];
@@ -315,8 +312,7 @@ static void run_lease(struct worker *worker, struct held *lease)
                 (size_t)count_bits(taken.words[i].bits) * worker->subject.golden.measurement_count;
         }
         if (values)
-            payload_add_measurements(&lease->result,
-                                     worker->subject.model->measured(worker->engine), values);
+            payload_add_measurements(&lease->result, engine_measured(worker->engine), values);
         lease->microseconds = (uint64_t)((process_now() - start) * 1e6);
         send_result(worker, lease);
     } else {

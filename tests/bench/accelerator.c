@@ -15,11 +15,10 @@ enum { USUAL_FAULTS = 200, USUAL_MACS = 32, LEAST_RATIO = 100 };
 static double measure(const struct rig *rig, enum engine_kind kind, const struct word *words,
                       size_t count, struct endings *endings)
 {
-    const struct model *model = rig->subject.model;
     clock_t start = clock();
-    void *engine = model->create_engine(rig->subject.target, kind);
-    model->run_words(engine, 0, words, count, endings, NULL);
-    model->destroy_engine(engine);
+    struct engine *engine = engine_create(&rig->subject, kind);
+    engine_run(engine, 0, words, count, endings, NULL);
+    engine_destroy(engine);
     double seconds = (double)(clock() - start) / CLOCKS_PER_SEC;
     printf("%-5s %10.1f microseconds an experiment\n", engine_names[kind],
            1e6 * seconds / (double)count);

@@ -45,9 +45,9 @@ static void run_scan(struct scan *scan)
     subject->model->stream_classes(subject->target, 0, &(struct word_sink){take_words, scan}, NULL);
     scan->endings = allocate(scan->words.count, sizeof *scan->endings);
     scan->ends = allocate(scan->words.count, sizeof *scan->ends);
-    void *engine = subject->model->create_engine(subject->target, ENGINE_FAST);
-    subject->model->run_words(engine, 0, scan->words.items, scan->words.count, scan->endings, NULL);
-    subject->model->destroy_engine(engine);
+    struct engine *engine = engine_create(subject, ENGINE_FAST);
+    engine_run(engine, 0, scan->words.items, scan->words.count, scan->endings, NULL);
+    engine_destroy(engine);
     for (size_t i = 0; i < scan->words.count; i++) {
         const struct word *word = &scan->words.items[i];
         for (unsigned bit = 0; bit < WORD_BITS; bit++)

@@ -55,8 +55,7 @@ void rig_init(struct rig *rig, const char *source, json_t *keys)
 void rig_finish(struct rig *rig)
 {
     for (size_t i = 0; i < COUNT_OF(rig->engines); i++)
-        if (rig->engines[i])
-            rig->subject.model->destroy_engine(rig->engines[i]);
+        engine_destroy(rig->engines[i]);
     subject_finish(&rig->subject);
     job_finish(&rig->job);
 }
@@ -80,11 +79,10 @@ word_list rig_classes(const struct rig *rig, enum rig_space space)
 struct endings *rig_run(struct rig *rig, enum engine_kind engine, enum rig_space space,
                         const struct word *words, size_t count)
 {
-    const struct model *model = rig->subject.model;
     if (!rig->engines[engine])
-        rig->engines[engine] = model->create_engine(rig->subject.target, engine);
+        rig->engines[engine] = engine_create(&rig->subject, engine);
     struct endings *endings = allocate(count, sizeof *endings);
-    assert_true(model->run_words(rig->engines[engine], space, words, count, endings, NULL));
+    assert_true(engine_run(rig->engines[engine], space, words, count, endings, NULL));
     return endings;
 }
 

@@ -11,7 +11,7 @@ struct rig {
     struct job job;
     struct subject subject;
     struct survey survey;
-    void *engines[2]; /* by kind */
+    struct engine *engines[2]; /* by kind */
     struct error error;
 };
 

@@ -82,8 +82,7 @@ struct standin *troupe_add(struct troupe *troupe, struct role role)
 
 static void unload(struct troupe *troupe)
 {
-    if (troupe->engine)
-        troupe->subject.model->destroy_engine(troupe->engine);
+    engine_destroy(troupe->engine);
     troupe->engine = NULL;
     subject_finish(&troupe->subject);
     job_finish(&troupe->decoded);
@@ -153,8 +152,7 @@ static void on_piece(const struct standin *standin, const struct message *piece)
     assert_true(job_decode(&troupe->decoded, buffer_span(&troupe->encoded)));
     if (!subject_init(&troupe->subject, &troupe->decoded, NULL, &error))
         give_up("%s", error.text);
-    troupe->engine =
-        troupe->subject.model->create_engine(troupe->subject.target, troupe->decoded.engine);
+    troupe->engine = engine_create(&troupe->subject, troupe->decoded.engine);
     for (size_t i = 0; i < troupe->members.count; i++)
         send_pong(troupe->members.items[i]);
 }
@@ -183,16 +181,15 @@ static void run(const struct standin *standin, const struct message *message,
     }
     const struct troupe *troupe = standin->troupe;
     if (!standin->role.hollow)
-        assert_true(troupe->subject.model->run_words(troupe->engine, (unsigned)message->number,
-                                                     words, count, endings, NULL));
+        assert_true(
+            engine_run(troupe->engine, (unsigned)message->number, words, count, endings, NULL));
     for (size_t i = 0; i < count; i++) {
         endings[i].planes[0] ^= standin->role.lies ? words[i].bits : 0;
         payload_add_endings(&lease->result, &endings[i]);
     }
     size_t values = lease->experiments * troupe->subject.golden.measurement_count;
     if (values) {
-        payload_add_measurements(&lease->result, troupe->subject.model->measured(troupe->engine),
-                                 values);
+        payload_add_measurements(&lease->result, engine_measured(troupe->engine), values);
         lease->result.bytes[lease->result.size - (1 + values % 2) * sizeof(int64_t)] ^=
             standin->role.mismeasures;
     }

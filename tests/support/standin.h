@@ -53,7 +53,7 @@ struct troupe {
     struct buffer encoded;
     struct job decoded;
     struct subject subject;
-    void *engine; /* once the job is loaded */
+    struct engine *engine; /* once the job is loaded */
 };
 
 /* Whatever goes wrong in here fails the test. */

@@ -23,7 +23,7 @@ static struct buffer table;
 struct scanned {
     const struct study *study;
     unsigned space;
-    void *engine;
+    struct engine *engine;
     LIST(struct endings) endings;
     struct map positions;   /* by a word's offset, from 1 */
     uint64_t exact[COUNTS]; /* the last is all failures */
@@ -52,8 +52,7 @@ static bool scan_words(void *context, const struct word *words, size_t count)
 {
     struct scanned *scanned = context;
     struct endings *endings = allocate(count, sizeof *endings);
-    assert_true(scanned->study->subject.model->run_words(scanned->engine, scanned->space, words,
-                                                         count, endings, NULL));
+    assert_true(engine_run(scanned->engine, scanned->space, words, count, endings, NULL));
     for (size_t i = 0; i < count; i++) {
         *LIST_ADD(scanned->endings) = endings[i];
         map_put(&scanned->positions, words[i].offset, scanned->endings.count);
@@ -72,10 +71,10 @@ static void scan(struct scanned *scanned, const char *name)
 {
     const struct subject *subject = &scanned->study->subject;
     const struct space *space = &scanned->study->survey.spaces[scanned->space];
-    scanned->engine = subject->model->create_engine(subject->target, ENGINE_FAST);
+    scanned->engine = engine_create(subject, ENGINE_FAST);
     assert_true(subject->model->stream_classes(subject->target, scanned->space,
                                                &(struct word_sink){scan_words, scanned}, NULL));
-    subject->model->destroy_engine(scanned->engine);
+    engine_destroy(scanned->engine);
     uint64_t *exact = scanned->exact;
     exact[OUTCOME_MASKED] = space->size - exact[OUTCOME_COUNT];
     char *row = format_text("%s\t%s\t%" PRIu64 "\t%" PRIu64 "\t%" PRIu64 "\t%" PRIu64 "\t%" PRIu64

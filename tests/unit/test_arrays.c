@@ -236,7 +236,7 @@ static const int64_t *run_maps(struct rig *rig, enum engine_kind kind, enum map_
     free(rig_run(rig, kind, (enum rig_space)space, words.items, words.count));
     free(words.items);
     *count = words.count * rig->subject.golden.measurement_count;
-    return rig->subject.model->measured(rig->engines[kind]);
+    return engine_measured(rig->engines[kind]);
 }
 
 static void one_cache_level_is_predicted_exactly(void **state)

@@ -304,9 +304,8 @@ static void check_engines_after_giving_up(struct trial *trial)
     word_list classes = rig_classes(rig, trial->space);
     struct endings *before = rig_run(rig, ENGINE_FAST, trial->space, classes.items, classes.count);
     struct endings *ignored = allocate(classes.count, sizeof *ignored);
-    while (classes.count &&
-           rig->subject.model->run_words(rig->engines[ENGINE_FAST], trial->space, classes.items,
-                                         classes.count, ignored, &(struct pulse){give_up}))
+    while (classes.count && engine_run(rig->engines[ENGINE_FAST], trial->space, classes.items,
+                                       classes.count, ignored, &(struct pulse){give_up}))
         memset(ignored, 0, classes.count * sizeof *ignored);
     struct endings *after = rig_run(rig, ENGINE_FAST, trial->space, classes.items, classes.count);
     for (size_t i = 0; i < classes.count; i++)

@@ -25,7 +25,7 @@ struct trial {
     struct buffer source;
     struct rig rig;
     struct dice dice;
-    void *engines[VARIANTS];
+    struct engine *engines[VARIANTS];
     struct spy *seen; /* for each variant */
 };
 
@@ -49,10 +49,10 @@ static struct endings *run_variant(struct trial *trial, unsigned variant, unsign
     setenv("UPSET_WITHOUT", switches[variant], true);
     spy = trial->seen[variant];
     if (!trial->engines[variant])
-        trial->engines[variant] = subject->model->create_engine(subject->target, ENGINE_FAST);
+        trial->engines[variant] = engine_create(subject, ENGINE_FAST);
     struct endings *endings = allocate(lease->count, sizeof *endings);
-    assert_true(subject->model->run_words(trial->engines[variant], space, lease->items,
-                                          lease->count, endings, NULL));
+    assert_true(
+        engine_run(trial->engines[variant], space, lease->items, lease->count, endings, NULL));
     trial->seen[variant] = spy;
     unsetenv("UPSET_WITHOUT");
     return endings;
@@ -121,7 +121,7 @@ static void check_program(uint64_t seed, struct spy *seen)
         free(classes.items);
     }
     for (unsigned variant = 0; variant < VARIANTS; variant++)
-        trial.rig.subject.model->destroy_engine(trial.engines[variant]);
+        engine_destroy(trial.engines[variant]);
     rig_finish(&trial.rig);
     buffer_finish(&trial.source);
 }

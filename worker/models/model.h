@@ -141,8 +141,24 @@ struct story {
 void story_add_fact(struct story *story, const char *key, const char *title, json_t *value);
 void story_finish(struct story *story);
 
-/* A target is a loaded job. An engine runs one target's experiments, and may keep state between
- * them to be quick. Operations that take a pulse return false when it gives up. */
+/* What one experiment gives. */
+struct upshot {
+    enum ending ending;    /* ENDING_MASKED until it is set */
+    int64_t *measurements; /* has room for those that the golden run names */
+};
+
+/* A model's fast engine, which keeps state between experiments. It has `run_one`, or else, if it
+ * gains by doing many at once and measures nothing, `run_words`. */
+struct fast_engine {
+    void *(*create)(const void *target);
+    void (*destroy)(void *state);
+    bool (*run_one)(const void *target, void *state, const struct coordinate *coordinate,
+                    struct upshot *upshot, const struct pulse *pulse);
+    bool (*run_words)(const void *target, void *state, unsigned space, const struct word *words,
+                      size_t count, struct endings *endings, const struct pulse *pulse);
+};
+
+/* A target is a loaded job. Operations that take a pulse return false when it gives up. */
 struct model {
     const char *name;
     const struct setting *settings; /* its campaign keys, beside `name`, `model` and `sampling` */
@@ -169,6 +185,7 @@ struct model {
     /* Only for a model in which every coordinate is a class of its own: the word that holds a
      * position of the raw space. Samples are then drawn without streaming the classes. */
     struct word (*word_at)(const void *target, unsigned space, uint64_t position);
+    /* May be NULL, if no instruction or step consumes a fault. */
     struct origin (*describe_pc)(void *target, uint64_t pc);
     /* The variable that a place with a register's name holds at an instruction, or NULL. A model
      * that cannot tell leaves this out. */
@@ -177,14 +194,10 @@ struct model {
      * give the results that the job does, which has only a program. */
     void (*outline)(const void *target, struct buffer *out);
 
-    /* For workers. `endings` has a zeroed element for each word. */
-    void *(*create_engine)(const void *target, enum engine_kind kind);
-    void (*destroy_engine)(void *engine);
-    bool (*run_words)(void *engine, unsigned space, const struct word *words, size_t count,
-                      struct endings *endings, const struct pulse *pulse);
-    /* If the golden run names measurements: those of the last run_words, for one experiment after
-     * the other, by word and then by bit. They last until the next. */
-    const int64_t *(*measured)(const void *engine);
+    /* For workers, which do no survey. The plain engine keeps nothing between experiments. */
+    bool (*run_plain)(const void *target, const struct coordinate *coordinate,
+                      struct upshot *upshot, const struct pulse *pulse);
+    const struct fast_engine *fast; /* NULL: the plain one serves for both */
 
     /* For replay. `locate` refuses a fault that is not in its space, and says what would be. */
     bool (*locate)(void *target, const struct fault_name *name, struct coordinate *coordinate,
@@ -213,5 +226,17 @@ struct subject {
 bool subject_init(struct subject *subject, const struct job *job, const struct pulse *pulse,
                   struct error *error);
 void subject_finish(struct subject *subject);
+
+/* Runs the experiments of a subject, whose target must outlive it. */
+struct engine *engine_create(const struct subject *subject, enum engine_kind kind);
+void engine_destroy(struct engine *engine);
+
+/* `endings` has a zeroed element for each word. False if the pulse gives up. */
+bool engine_run(struct engine *engine, unsigned space, const struct word *words, size_t count,
+                struct endings *endings, const struct pulse *pulse);
+
+/* If the golden run names measurements: those of the last engine_run(), for one experiment after
+ * the other, by word and then by bit. They last until the next. */
+const int64_t *engine_measured(const struct engine *engine);
 
 #endif

@@ -23,7 +23,7 @@ struct cost {
 
 struct forecast {
     struct recorder recorder;
-    void *engine;
+    struct engine *engine;
     double workers_seconds;
     struct cost coordinator;
 };
@@ -66,9 +66,8 @@ static bool run_pilot(void *context, const struct word *words, size_t count,
     struct space_work *work = context;
     for (size_t i = 0; i < count; i++)
         work->pilot_experiments += count_bits(words[i].bits);
-    return !count || work->forecast->recorder.study->subject.model->run_words(
-                         work->forecast->engine, work->index, words, count, endings,
-                         &(struct pulse){pilot_has_time, work});
+    return !count || engine_run(work->forecast->engine, work->index, words, count, endings,
+                                &(struct pulse){pilot_has_time, work});
 }
 
 /* Without a whole pilot, only the cap is known. */
@@ -208,8 +207,7 @@ static void set_up(struct forecast *forecast)
         free(census.strata);
     }
     recorder_load(recorder);
-    forecast->engine =
-        study->subject.model->create_engine(study->subject.target, study->job.engine);
+    forecast->engine = engine_create(&study->subject, study->job.engine);
     forecast->coordinator.bytes = meter(forecast).bytes;
 }
 
@@ -246,7 +244,7 @@ json_t *forecast_campaign(struct study *study, unsigned workers, struct error *e
         json_decref(figures);
         figures = NULL;
     }
-    study->subject.model->destroy_engine(forecast.engine);
+    engine_destroy(forecast.engine);
     recorder_finish(&forecast.recorder);
     store_close(store);
     return figures;

@@ -36,15 +36,14 @@ static double perform(struct rehearsal *rehearsal, struct run run, bool keep)
     const struct subject *subject = &rehearsal->study->subject;
     struct endings *endings = allocate(run.count, sizeof *endings);
     double start = process_busy_seconds();
-    subject->model->run_words(rehearsal->engine, rehearsal->space, run.words, run.count, endings,
-                              NULL);
+    engine_run(rehearsal->engine, rehearsal->space, run.words, run.count, endings, NULL);
     double seconds = process_busy_seconds() - start;
     for (size_t i = 0; keep && i < run.count; i++)
         for (uint32_t bits = run.words[i].bits; bits; bits &= bits - 1)
             *LIST_ADD(rehearsal->endings) = endings_get(&endings[i], lowest_bit(bits));
     if (keep && subject->golden.measurement_count)
         store_add_measurements(rehearsal->store, rehearsal->stored_space, run.words, run.count,
-                               &subject->golden, subject->model->measured(rehearsal->engine));
+                               &subject->golden, engine_measured(rehearsal->engine));
     free(endings);
     return seconds;
 }

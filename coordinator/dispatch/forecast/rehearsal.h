@@ -8,7 +8,7 @@
 
 struct rehearsal {
     const struct study *study;
-    void *engine;
+    struct engine *engine;
     unsigned space;
     struct store *store; /* takes the measurements, in a transaction of the caller's */
     int64_t stored_space;

@@ -20,19 +20,18 @@ static bool serve(void *context)
 static bool run_third(struct dispute *dispute)
 {
     const struct study *study = dispute->feed->recorder.study;
-    const struct model *model = study->subject.model;
     const struct batch *batch = dispute->batch;
     struct endings *endings = allocate(batch->count, sizeof *endings);
-    void *engine = model->create_engine(study->subject.target, study->job.engine);
-    bool whole = model->run_words(engine, batch->space, batch->words, batch->count, endings,
-                                  &(struct pulse){serve, dispute->feed->server});
+    struct engine *engine = engine_create(&study->subject, study->job.engine);
+    bool whole = engine_run(engine, batch->space, batch->words, batch->count, endings,
+                            &(struct pulse){serve, dispute->feed->server});
     struct answer third = {.endings = endings,
                            .measurement_count = study->subject.golden.measurement_count};
     if (third.measurement_count)
-        third.measurements = model->measured(engine);
+        third.measurements = engine_measured(engine);
     for (size_t i = 0; whole && i < COUNT_OF(dispute->wrong); i++)
         dispute->wrong[i] = batch_differences(batch, &third, &batch->answers[i]) > 0;
-    model->destroy_engine(engine);
+    engine_destroy(engine);
     free(endings);
     return whole || interrupted(dispute->feed->error);
 }

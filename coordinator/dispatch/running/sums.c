@@ -92,7 +92,8 @@ static void describe(const struct sums *sums, const struct sum *sum, struct stor
     const struct model *model = sums->study->subject.model;
     void *target = sums->study->subject.target;
     if (!store_has_site(store, campaign, sum->pc)) {
-        struct origin origin = model->describe_pc(target, sum->pc);
+        struct origin origin =
+            model->describe_pc ? model->describe_pc(target, sum->pc) : (struct origin){0};
         store_add_site(store, campaign, sum->pc, &origin);
     }
     unsigned index = (unsigned)(sums->space - sums->study->survey.spaces);

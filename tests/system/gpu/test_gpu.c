@@ -30,7 +30,7 @@ static void compare_engines(const char *build, const char *keys, unsigned *seen)
             setenv("UPSET_WITHOUT", without[i], true);
             struct endings *fast = rig_run(&rig, ENGINE_FAST, space, words.items, count);
             assert_memory_equal(fast, plain, count * sizeof *fast);
-            rig.subject.model->destroy_engine(rig.engines[ENGINE_FAST]);
+            engine_destroy(rig.engines[ENGINE_FAST]);
             rig.engines[ENGINE_FAST] = NULL;
             free(fast);
         }

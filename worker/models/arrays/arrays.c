@@ -139,65 +139,38 @@ static bool stream_classes(const void *context, unsigned space, const struct wor
     return !batch.stopped && pulse_beat(pulse);
 }
 
-/* No one instruction consumes a fault map. */
-static struct origin describe_pc(void *target, uint64_t pc)
-{
-    (void)target, (void)pc;
-    return (struct origin){0};
-}
-
-struct engine {
-    const struct arrays *arrays;
-    struct tape *tape; /* NULL for the plain engine */
-    int64_t *values;
-};
-
-static void *create_engine(const void *target, enum engine_kind kind)
+/* Without a tape, this is the plain engine. */
+static bool run_map(const void *target, void *tape, const struct coordinate *at,
+                    struct upshot *upshot, const struct pulse *pulse)
 {
     const struct arrays *arrays = target;
-    struct engine *engine = allocate(1, sizeof *engine);
-    engine->arrays = arrays;
-    if (kind == ENGINE_FAST)
-        engine->tape = tape_create(&arrays->host, &arrays->blueprint, TAPE_CAPACITY);
-    return engine;
+    struct fault_map map = atlas_map(&arrays->atlas, arrays->spaces[at->space], at->location);
+    struct counts counts = {0};
+    bool whole = tape ? tape_play(tape, &map, &counts, pulse)
+                      : pipeline_run(&arrays->host, &arrays->blueprint, &map, NULL, &counts, pulse);
+    arrays_measure(arrays, &map, &counts, upshot->measurements);
+    fault_map_finish(&map);
+    return whole;
 }
 
-static void destroy_engine(void *context)
+static bool run_plain(const void *target, const struct coordinate *at, struct upshot *upshot,
+                      const struct pulse *pulse)
 {
-    struct engine *engine = context;
-    if (!engine)
-        return;
-    tape_destroy(engine->tape);
-    free(engine->values);
-    free(engine);
+    return run_map(target, NULL, at, upshot, pulse);
 }
 
-static bool run_words(void *context, unsigned space, const struct word *words, size_t count,
-                      struct endings *endings, const struct pulse *pulse)
+static void *create_fast(const void *target)
 {
-    struct engine *engine = context;
-    const struct arrays *arrays = engine->arrays;
-    size_t each = arrays->measurements.count;
-    free(engine->values);
-    engine->values = allocate(count * each, sizeof *engine->values);
-    bool going = true;
-    for (size_t i = 0; going && i < count; i++) {
-        struct fault_map map = atlas_map(&arrays->atlas, arrays->spaces[space], words[i].location);
-        struct counts counts = {0};
-        going = engine->tape
-                    ? tape_play(engine->tape, &map, &counts, pulse)
-                    : pipeline_run(&arrays->host, &arrays->blueprint, &map, NULL, &counts, pulse);
-        arrays_measure(arrays, &map, &counts, &engine->values[i * each]);
-        endings_set(&endings[i], 0, ENDING_MASKED);
-        fault_map_finish(&map);
-    }
-    return going;
+    const struct arrays *arrays = target;
+    return tape_create(&arrays->host, &arrays->blueprint, TAPE_CAPACITY);
 }
 
-static const int64_t *measured(const void *engine)
+static void destroy_fast(void *state)
 {
-    return ((const struct engine *)engine)->values;
+    tape_destroy(state);
 }
+
+static const struct fast_engine fast = {create_fast, destroy_fast, .run_one = run_map};
 
 const struct model arrays_model = {
     .name = "arrays",
@@ -210,11 +183,8 @@ const struct model arrays_model = {
     .run_golden = run_golden,
     .survey = survey,
     .stream_classes = stream_classes,
-    .describe_pc = describe_pc,
-    .create_engine = create_engine,
-    .destroy_engine = destroy_engine,
-    .run_words = run_words,
-    .measured = measured,
+    .run_plain = run_plain,
+    .fast = &fast,
     .locate = arrays_locate,
     .replay = arrays_narrate,
 };

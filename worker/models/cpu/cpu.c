@@ -130,45 +130,33 @@ static const char *describe_holding(void *context, unsigned space, uint64_t pc, 
                              space_first_register(kind) + (unsigned)place);
 }
 
-struct engine {
-    const struct target *target;
-    struct sweep *sweep; /* NULL for the plain engine */
-};
-
-static void *create_engine(const void *target, enum engine_kind kind)
+static bool run_plain(const void *context, const struct coordinate *at, struct upshot *upshot,
+                      const struct pulse *pulse)
 {
-    struct engine *engine = allocate(1, sizeof *engine);
-    *engine = (struct engine){target, kind == ENGINE_FAST ? sweep_create(target) : NULL};
-    return engine;
+    const struct target *target = context;
+    struct fault fault =
+        fault_at(&target->faults, target->spaces[at->space], at->cycle, at->location, at->bit);
+    return plain_run(target, &fault, &upshot->ending, pulse);
 }
 
-static void destroy_engine(void *context)
+static void *create_fast(const void *target)
 {
-    struct engine *engine = context;
-    if (engine)
-        sweep_destroy(engine->sweep);
-    free(engine);
+    return sweep_create(target);
 }
 
-static bool run_words(void *context, unsigned space, const struct word *words, size_t count,
-                      struct endings *endings, const struct pulse *pulse)
+static void destroy_fast(void *state)
 {
-    const struct engine *engine = context;
-    enum space_kind kind = engine->target->spaces[space];
-    if (engine->sweep)
-        return sweep_run(engine->sweep, kind, words, count, endings, pulse);
-    for (size_t i = 0; i < count; i++)
-        for (uint32_t bits = words[i].bits; bits; bits &= bits - 1) {
-            unsigned bit = lowest_bit(bits);
-            struct fault fault = fault_at(&engine->target->faults, kind, words[i].cycle,
-                                          words[i].location, words[i].first_bit + bit);
-            enum ending ending = ENDING_MASKED;
-            if (!plain_run(engine->target, &fault, &ending, pulse))
-                return false;
-            endings_set(&endings[i], bit, ending);
-        }
-    return true;
+    sweep_destroy(state);
 }
+
+static bool run_fast(const void *context, void *state, unsigned space, const struct word *words,
+                     size_t count, struct endings *endings, const struct pulse *pulse)
+{
+    const struct target *target = context;
+    return sweep_run(state, target->spaces[space], words, count, endings, pulse);
+}
+
+static const struct fast_engine fast = {create_fast, destroy_fast, .run_words = run_fast};
 
 const struct model cpu_model = {
     .name = "cpu",
@@ -181,9 +169,8 @@ const struct model cpu_model = {
     .describe_pc = describe_pc,
     .describe_holding = describe_holding,
     .outline = outline_campaign,
-    .create_engine = create_engine,
-    .destroy_engine = destroy_engine,
-    .run_words = run_words,
+    .run_plain = run_plain,
+    .fast = &fast,
     .locate = locate,
     .replay = narrate,
     .debug = stub_serve,

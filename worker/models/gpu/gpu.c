@@ -90,44 +90,32 @@ static struct origin describe_pc(void *context, uint64_t pc)
     return cpu_model.describe_pc(&gpu->host, pc);
 }
 
-struct engine {
-    const struct gpu *gpu;
-    struct relay *relay; /* NULL for the plain engine */
-};
-
-static void *create_engine(const void *gpu, enum engine_kind kind)
+static bool run_plain(const void *context, const struct coordinate *at, struct upshot *upshot,
+                      const struct pulse *pulse)
 {
-    struct engine *engine = allocate(1, sizeof *engine);
-    *engine = (struct engine){gpu, kind == ENGINE_FAST ? relay_create(gpu) : NULL};
-    return engine;
+    const struct gpu *gpu = context;
+    struct gpu_fault fault = {gpu, gpu->spaces[at->space], at->cycle, at->location, at->bit};
+    return run_experiment(gpu, &fault, &upshot->ending, pulse);
 }
 
-static void destroy_engine(void *context)
+static void *create_fast(const void *target)
 {
-    struct engine *engine = context;
-    if (engine)
-        relay_destroy(engine->relay);
-    free(engine);
+    return relay_create(target);
 }
 
-static bool run_words(void *context, unsigned index, const struct word *words, size_t count,
-                      struct endings *endings, const struct pulse *pulse)
+static void destroy_fast(void *state)
 {
-    const struct engine *engine = context;
-    enum gpu_space space = engine->gpu->spaces[index];
-    if (engine->relay)
-        return relay_run(engine->relay, space, words, count, endings, pulse);
-    for (size_t i = 0; i < count; i++)
-        for (uint32_t bits = words[i].bits; bits; bits &= bits - 1) {
-            struct gpu_fault fault = {engine->gpu, space, words[i].cycle, words[i].location,
-                                      words[i].first_bit + lowest_bit(bits)};
-            enum ending ending = ENDING_MASKED;
-            if (!run_experiment(engine->gpu, &fault, &ending, pulse))
-                return false;
-            endings_set(&endings[i], lowest_bit(bits), ending);
-        }
-    return true;
+    relay_destroy(state);
 }
+
+static bool run_fast(const void *context, void *state, unsigned space, const struct word *words,
+                     size_t count, struct endings *endings, const struct pulse *pulse)
+{
+    const struct gpu *gpu = context;
+    return relay_run(state, gpu->spaces[space], words, count, endings, pulse);
+}
+
+static const struct fast_engine fast = {create_fast, destroy_fast, .run_words = run_fast};
 
 const struct model gpu_model = {
     .name = "gpu",
@@ -138,9 +126,8 @@ const struct model gpu_model = {
     .survey = survey,
     .stream_classes = stream_classes,
     .describe_pc = describe_pc,
-    .create_engine = create_engine,
-    .destroy_engine = destroy_engine,
-    .run_words = run_words,
+    .run_plain = run_plain,
+    .fast = &fast,
     .locate = gpu_locate,
     .replay = gpu_narrate,
 };

@@ -5,5 +5,6 @@
 #include "worker/models/model.h"
 
 extern const struct model npu_model;
+extern const struct setting npu_settings[];
 
 #endif
