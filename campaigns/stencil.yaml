@@ -3,3 +3,5 @@ model: gpu
 program: stencil.elf
 faults:
   spaces: [vector-registers]
+sampling:
+  method: live # most of the register file is dead, and raw would spend its samples there
