@@ -93,3 +93,44 @@ char *file_stem(const char *path)
     const char *name = file_base_name(path);
     return copy_bytes(name, (size_t)(file_extension(path) - name));
 }
+
+/* With its links resolved and a slash at its end. NULL if there is no such folder. */
+static char *folder_of(const char *path)
+{
+    char *given = format_text("%.*s.", (int)(file_base_name(path) - path), path);
+    char *real = realpath(given, NULL);
+    char *folder = real ? format_text("%s%s", real, real[1] ? "/" : "") : NULL;
+    free(given);
+    free(real);
+    return folder;
+}
+
+char *file_whole_path(const char *path)
+{
+    char *whole = realpath(path, NULL);
+    if (whole)
+        return whole;
+    char *folder = folder_of(path);
+    whole = folder ? format_text("%s%s", folder, file_base_name(path)) : copy_text(path);
+    free(folder);
+    return whole;
+}
+
+char *file_path_from(const char *holder, const char *path)
+{
+    char *from = folder_of(holder), *to = folder_of(path);
+    struct buffer way = {0};
+    if (*path == '/' || !from || !to) {
+        buffer_print(&way, "%s", path);
+    } else {
+        size_t shared = 0;
+        for (size_t i = 0; from[i] && from[i] == to[i]; i++)
+            shared = from[i] == '/' ? i + 1 : shared;
+        for (const char *at = from + shared; (at = strchr(at, '/')); at++)
+            buffer_print(&way, "../");
+        buffer_print(&way, "%s%s", to + shared, file_base_name(path));
+    }
+    free(from);
+    free(to);
+    return (char *)way.bytes;
+}

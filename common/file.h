@@ -1,4 +1,4 @@
-/* Whole files. */
+/* Whole files, and their paths. */
 #ifndef UPSET_COMMON_FILE_H
 #define UPSET_COMMON_FILE_H
 
@@ -22,5 +22,12 @@ const char *file_extension(const char *path);
 
 /* The base name without its extension. The caller frees it. */
 char *file_stem(const char *path);
+
+/* The same text for every spelling of a file that need not exist. The caller frees it. */
+char *file_whole_path(const char *path);
+
+/* How the file `holder` names `path`, if its paths start from its own folder. The caller frees it.
+ */
+char *file_path_from(const char *holder, const char *path);
 
 #endif

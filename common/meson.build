@@ -20,6 +20,7 @@ common = declare_dependency(
     'log.c',
     'map.c',
     'outcome.c',
+    'outline.c',
     'pair.c',
     'process.c',
     'protocol.c',

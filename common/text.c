@@ -109,6 +109,12 @@ void text_append_yaml(struct buffer *out, const char *text)
     buffer_print(out, "\"");
 }
 
+void text_append_choices(struct buffer *out, const char *const *choices)
+{
+    for (size_t i = 0; choices[i]; i++)
+        buffer_print(out, "%s%s", !i ? "" : choices[i + 1] ? ", " : " or ", choices[i]);
+}
+
 size_t text_width(const char *text)
 {
     size_t width = 0;

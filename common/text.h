@@ -21,6 +21,9 @@ void text_append_shell_word(struct buffer *out, const char *word);
 /* Appends printable text as a quoted YAML scalar, on one line and in ASCII. */
 void text_append_yaml(struct buffer *out, const char *text);
 
+/* Appends "a, b or c". The choices end with NULL. */
+void text_append_choices(struct buffer *out, const char *const *choices);
+
 /* The columns that valid UTF-8 takes, counting one for each character. */
 size_t text_width(const char *text);
 

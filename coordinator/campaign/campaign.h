@@ -1,4 +1,5 @@
-/* From a campaign file, or a bare program, to a checked job. docs/campaigns.md has the keys. */
+/* From a campaign file, or a bare program or network, to a checked job. docs/campaigns.md has the
+ * keys. */
 #ifndef UPSET_COORDINATOR_CAMPAIGN_CAMPAIGN_H
 #define UPSET_COORDINATOR_CAMPAIGN_CAMPAIGN_H
 
@@ -9,6 +10,11 @@
  * KEY=VALUE arguments of --set, and end with NULL. The settings have every default filled in. */
 bool campaign_load(struct job *job, const char *path, const char *const *overrides,
                    struct error *error);
+
+/* The same, but it refuses a campaign file. If the companion of the bare file does not exist, the
+ * job has a stand-in, and `*awaited` is its key; otherwise that is NULL. */
+bool campaign_load_bare(struct job *job, const char *path, const char *const *overrides,
+                        const char **awaited, struct error *error);
 
 /* Checks a job that came over the wire: its settings must be such as campaign_load() gives. */
 bool campaign_check(const struct job *job, struct error *error);

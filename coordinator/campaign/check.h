@@ -16,6 +16,8 @@ struct draft {
     struct tree tree;
     json_t *settings;
     LIST(struct named_file) files;
+    bool is_bare;                 /* it stands for a program or a network, and has no file */
+    const struct node *companion; /* the default path of a bare file's companion; may be NULL */
 };
 
 void draft_finish(struct draft *draft);

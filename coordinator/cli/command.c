@@ -205,8 +205,7 @@ bool arguments_choice(const struct arguments *arguments, const char *flag,
         return true;
     }
     struct buffer list = {0};
-    for (size_t i = 0; choices[i]; i++)
-        buffer_print(&list, "%s%s", !i ? "" : choices[i + 1] ? ", " : " or ", choices[i]);
+    text_append_choices(&list, choices);
     error_set(error, STATUS_BAD_INPUT, "--%s must be %s, not '%s'", flag, buffer_text(&list), text);
     buffer_finish(&list);
     return false;

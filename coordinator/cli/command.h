@@ -21,6 +21,8 @@ struct flag {
 #define OUTPUT_FLAGS \
     {"format", "text|json|csv|html", "the form of the results (default: by --output, else text)"}, \
     {"output", "FILE", "write to this file (default: standard output)"}
+/* For a command that takes a campaign. */
+#define SET_FLAG {"set", "KEY=VALUE", "override a campaign key, such as sampling.seed=2", true}
 // clang-format on
 
 struct arguments;

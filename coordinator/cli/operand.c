@@ -60,13 +60,3 @@ bool operand_spare_tables(const struct arguments *arguments, const char *const *
                 return false;
     return true;
 }
-
-char *operand_folder(const char *path)
-{
-    char *given = format_text("%.*s.", (int)(basename(path) - path), path);
-    char *real = realpath(given, NULL);
-    char *folder = real ? format_text("%s%s", real, real[1] ? "/" : "") : NULL;
-    free(given);
-    free(real);
-    return folder;
-}

@@ -20,8 +20,4 @@ bool operand_spare_table(const struct arguments *arguments, const char *path, st
 bool operand_spare_tables(const struct arguments *arguments, const char *const *flags,
                           struct error *error);
 
-/* The folder of a file that need not exist, with its links resolved and a slash at its end. The
- * caller frees it. NULL if there is no such folder. */
-char *operand_folder(const char *path);
-
 #endif

@@ -11,7 +11,7 @@ enum { MOST_JOBS = 4096 };
 
 // clang-format off
 #define JOB_FLAGS \
-    {"set", "KEY=VALUE", "override a campaign key, such as sampling.samples=1000", true}, \
+    SET_FLAG, \
     {"engine", "fast|plain", "plain is the slow, simple reference (default: fast)"}
 
 #define SERVER_FLAGS \

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/file.h"
 #include "common/log.h"
 #include "coordinator/cli/commands.h"
 #include "coordinator/cli/operand.h"
@@ -33,21 +34,13 @@ static bool load_jobs(const struct arguments *arguments, struct service *service
     return true;
 }
 
-/* The same text for every spelling of a file that need not exist yet. */
-static char *whole_path(const char *path)
-{
-    char *folder = operand_folder(path);
-    char *whole = folder ? format_text("%s%s", folder, basename(path)) : copy_text(path);
-    free(folder);
-    return whole;
-}
-
 /* The tickets are written after the database is made, and would take its place. */
 static bool tickets_collide(const struct service *service)
 {
     static const char *const endings[][2] = {
         {"", ""}, {"", ".admin"}, {"-wal", ""}, {"-shm", ""}, {"-journal", ""}};
-    char *database = whole_path(service->database), *ticket = whole_path(service->ticket_file);
+    char *database = file_whole_path(service->database),
+         *ticket = file_whole_path(service->ticket_file);
     bool collide = store_claims_file(database, ticket);
     for (size_t i = 0; i < COUNT_OF(endings); i++) {
         char *kept = format_text("%s%s", database, endings[i][0]),

@@ -5,6 +5,7 @@
 
 #include "common/error.h"
 #include "common/job.h"
+#include "common/outline.h"
 #include "common/pulse.h"
 #include "common/setting.h"
 #include "common/word.h"
@@ -141,6 +142,13 @@ struct story {
 void story_add_fact(struct story *story, const char *key, const char *title, json_t *value);
 void story_finish(struct story *story);
 
+/* A second file, which a bare one needs. By default it lies beside that, with another extension. */
+struct companion {
+    const char *key, *extension;
+    /* Makes one that suits the bare file, so that a campaign can be written before it exists. */
+    bool (*stand_in)(struct span file, struct buffer *out, struct error *error);
+};
+
 /* What one experiment gives. */
 struct upshot {
     enum ending ending;    /* ENDING_MASKED until it is set */
@@ -169,6 +177,11 @@ struct model {
      * end of a scanned space. NULL if there is none. */
     const char *growing_key;
 
+    /* A bare file, given in place of a campaign, stands for the first of `settings`. It goes to the
+     * model that claims it, or else to the default one. Either may be NULL. */
+    bool (*claims)(const char *extension, struct span file);
+    const struct companion *companion;
+
     /* The job outlives the target. */
     void *(*load)(const struct job *job, struct error *error);
     void (*unload)(void *target);
@@ -190,9 +203,8 @@ struct model {
     /* The variable that a place with a register's name holds at an instruction, or NULL. A model
      * that cannot tell leaves this out. */
     const char *(*describe_holding)(void *target, unsigned space, uint64_t pc, uint64_t place);
-    /* May be NULL. Appends the model's sections of a new campaign file, as YAML with comments. They
-     * give the results that the job does, which has only a program. */
-    void (*outline)(const void *target, struct buffer *out);
+    /* Adds the model's keys to a new campaign file. Those that it sets must change no result. */
+    void (*outline)(const void *target, struct outline *outline);
 
     /* For workers, which do no survey. The plain engine keeps nothing between experiments. */
     bool (*run_plain)(const void *target, const struct coordinate *coordinate,

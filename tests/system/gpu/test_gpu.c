@@ -92,7 +92,8 @@ static void bad_kernels_are_refused_with_the_cause(void **state)
 static void a_launch_on_the_cpu_model_names_the_gpu_model(void **state)
 {
     copy_built("tests/system/gpu/wide.elf", "wide.elf");
-    assert_refuses(*state, "launches a kernel, which needs --set model=gpu", "exec", "wide.elf");
+    assert_refuses(*state, "launches a kernel, which needs --set model=gpu", "exec", "wide.elf",
+                   "--set", "model=cpu");
 }
 
 static void write_wide_campaign(void)

@@ -4,6 +4,7 @@
 #include <xxhash.h>
 
 #include "worker/models/arrays/narrate.h"
+#include "worker/models/arrays/outline.h"
 #include "worker/models/arrays/tape.h"
 #include "worker/models/arrays/target.h"
 #include "worker/models/batch.h"
@@ -183,6 +184,7 @@ const struct model arrays_model = {
     .run_golden = run_golden,
     .survey = survey,
     .stream_classes = stream_classes,
+    .outline = arrays_outline,
     .run_plain = run_plain,
     .fast = &fast,
     .locate = arrays_locate,

@@ -1,10 +1,7 @@
 #include "worker/models/cpu/outline.h"
 
-#include <inttypes.h>
-
 #include "common/setting.h"
 #include "common/text.h"
-#include "worker/models/cpu/board/layout.h"
 #include "worker/models/cpu/target.h"
 
 enum { MOST_NAMES = 6 };
@@ -24,6 +21,14 @@ static bool has_word(const char *name, const char *word)
     return false;
 }
 
+/* NULL if the name has none of them. */
+static const char *first_word(const char *name, const char *const *words)
+{
+    while (*words && !has_word(name, *words))
+        words++;
+    return *words;
+}
+
 /* Linker scripts leave labels such as __text_end among the code, and no run comes to them. */
 static bool is_code(const struct program *program, const struct symbol *symbol)
 {
@@ -34,68 +39,68 @@ static bool is_code(const struct program *program, const struct symbol *symbol)
            program_symbol(program, symbol->name) == symbol;
 }
 
-/* Prints nothing unless the program has a likely symbol. Earlier words are likelier. */
-static void suggest(struct buffer *out, const struct program *program, const char *key,
-                    const char *const *words, bool list)
+/* The names of the first symbols that have one of the words. Earlier words are likelier. */
+static json_t *find_likely(const struct program *program, const char *const *words,
+                           const char *const *unwanted)
 {
-    const struct symbol *found[MOST_NAMES];
-    size_t count = 0, most = list ? MOST_NAMES : 1;
-    for (const char *const *word = words; *word; word++)
-        for (size_t i = 0; i < program->symbols.count && count < most; i++) {
+    json_t *names = json_array();
+    for (size_t word = 0; words[word]; word++)
+        for (size_t i = 0; i < program->symbols.count && json_array_size(names) < MOST_NAMES; i++) {
             const struct symbol *symbol = &program->symbols.items[i];
-            bool fresh = has_word(symbol->name, *word) && is_code(program, symbol);
-            for (size_t j = 0; j < count; j++)
-                fresh = fresh && found[j] != symbol;
-            if (fresh)
-                found[count++] = symbol;
+            if (first_word(symbol->name, words) == words[word] &&
+                !(unwanted && first_word(symbol->name, unwanted)) && is_code(program, symbol))
+                json_array_append_new(names, json_string(symbol->name));
         }
-    if (!count)
-        return;
-    buffer_print(out, "  # %s: %s", key, list ? "[" : "");
-    for (size_t i = 0; i < count; i++) {
-        buffer_print(out, "%s", i ? ", " : "");
-        text_append_yaml(out, found[i]->name);
-    }
-    buffer_print(out, "%s\n", list ? "]" : "");
+    return names;
 }
 
-static void outline_machine(struct buffer *out, const struct target *target)
+static json_t *find_window(const struct program *program)
 {
-    buffer_print(out, "# The run ends ");
-    text_append_printable(out, span_of_text(target->golden.end), "");
-    buffer_print(out,
-                 "\nmachine:\n"
-                 "  isa: %s\n"
-                 "  # This map is inferred, anew for each build of the program. To fix it, or to\n"
-                 "  # give the real chip's, remove the # from all these lines.",
-                 setting_text(target->description, "isa"));
-    layout_print(out, &target->board, "  # ");
-    buffer_print(out, "\n");
+    json_t *from = find_likely(program, opening, NULL), *to = find_likely(program, closing, NULL);
+    json_t *window =
+        json_pack("{sO* sO*}", "from", json_array_get(from, 0), "to", json_array_get(to, 0));
+    json_decref(from);
+    json_decref(to);
+    return window;
 }
 
-void outline_campaign(const void *context, struct buffer *out)
+void cpu_outline_board(const struct target *target, struct outline *outline)
+{
+    static const char *const layout[] = {"memory", "uart",     "clint", "finisher",
+                                         "tohost", "fromhost", "stack", NULL};
+    buffer_print(&outline->facts, "The run ends ");
+    text_append_printable(&outline->facts, span_of_text(target->golden.end), "");
+    buffer_print(&outline->facts, ".\n");
+    outline_add(outline, ENTRY_SET, "machine.isa",
+                json_incref(json_object_get(outline->machine, "isa")), NULL);
+    outline_offer_machine(outline, layout, true,
+                          setting_at(outline->settings, "machine.memory")
+                              ? NULL
+                              : "This map is inferred, anew for each build of the program. To fix "
+                                "it, or to give the real chip's, remove the # from the map and "
+                                "from all addresses below it.");
+}
+
+void cpu_outline_outcomes(const struct target *target, struct outline *outline)
+{
+    const struct program *program = &target->board.program;
+    outline_keep(outline, "outcomes.hang_after", "In multiples of the golden run's cycles.");
+    outline_add(outline, ENTRY_GUESS, "outcomes.detected",
+                find_likely(program, detecting, correcting),
+                "The keys `detected` and `corrected` list symbols that only a run with a fault "
+                "reaches.");
+    outline_add(outline, ENTRY_GUESS, "outcomes.corrected", find_likely(program, correcting, NULL),
+                NULL);
+}
+
+void cpu_outline(const void *context, struct outline *outline)
 {
     const struct target *target = context;
-    const struct program *program = &target->board.program;
-    outline_machine(out, target);
-    buffer_print(out, "\nfaults:\n  # Any of:");
-    for (const char *const *name = space_names; *name; name++)
-        buffer_print(out, " %s", *name);
-    buffer_print(out, "\n  spaces: [");
-    for (unsigned i = 0; i < target->space_count; i++)
-        buffer_print(out, "%s%s", i ? ", " : "", space_names[target->spaces[i]]);
-    buffer_print(out, "]\n"
-                      "  # Faults can be kept between two symbols, `from` and `to`, which the run "
-                      "must reach.\n"
-                      "  # window:\n");
-    suggest(out, program, "  from", opening, false);
-    suggest(out, program, "  to", closing, false);
-    buffer_print(out,
-                 "\noutcomes:\n"
-                 "  hang_after: %g  # times the cycles of the run without faults\n"
-                 "  # `detected` and `corrected` list symbols that only a run with a fault "
-                 "reaches.\n",
-                 setting_number(target->settings, "outcomes.hang_after"));
-    suggest(out, program, "detected", detecting, true);
-    suggest(out, program, "corrected", correcting, true);
+    cpu_outline_board(target, outline);
+    outline_keep_choice(outline, "faults.spaces", space_names);
+    outline_keep_choice(outline, "faults.pattern", pattern_names);
+    outline_add(outline, ENTRY_GUESS, "faults.window", find_window(&target->board.program),
+                "A `window` keeps faults between two symbols, `from` and `to`, that the run "
+                "reaches.");
+    cpu_outline_outcomes(target, outline);
 }

@@ -7,6 +7,7 @@
 #include "worker/models/gpu/fast/relay.h"
 #include "worker/models/gpu/golden.h"
 #include "worker/models/gpu/inventory.h"
+#include "worker/models/gpu/outline.h"
 #include "worker/models/gpu/replay.h"
 #include "worker/models/gpu/run.h"
 #include "worker/models/naming.h"
@@ -120,12 +121,14 @@ static const struct fast_engine fast = {create_fast, destroy_fast, .run_words = 
 const struct model gpu_model = {
     .name = "gpu",
     .settings = gpu_settings,
+    .claims = gpu_claims,
     .load = load,
     .unload = unload,
     .run_golden = run_golden,
     .survey = survey,
     .stream_classes = stream_classes,
     .describe_pc = describe_pc,
+    .outline = gpu_outline,
     .run_plain = run_plain,
     .fast = &fast,
     .locate = gpu_locate,

@@ -4,6 +4,7 @@
 
 #include "worker/models/npu/fast.h"
 #include "worker/models/npu/golden.h"
+#include "worker/models/npu/outline.h"
 #include "worker/models/npu/replay.h"
 #include "worker/models/npu/spaces.h"
 
@@ -71,6 +72,8 @@ const struct model npu_model = {
     .name = "npu",
     .settings = npu_settings,
     .stratified = true,
+    .claims = npu_claims,
+    .companion = &npu_companion,
     .load = load,
     .unload = unload,
     .run_golden = npu_golden_run,
@@ -78,6 +81,7 @@ const struct model npu_model = {
     .stream_classes = npu_stream_classes,
     .word_at = npu_word_at,
     .describe_pc = describe_pc,
+    .outline = npu_outline,
     .run_plain = run_plain,
     .fast = &fast,
     .locate = npu_locate,

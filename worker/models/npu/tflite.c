@@ -162,10 +162,15 @@ static bool read_graph(struct tflite *graph, struct flat_table model, struct err
     return true;
 }
 
+bool tflite_has_mark(struct span file)
+{
+    return file.size >= 8 && memcmp(file.bytes + 4, "TFL3", 4) == 0;
+}
+
 bool tflite_init(struct tflite *graph, struct span file, struct error *error)
 {
     *graph = (struct tflite){.file = {file}};
-    if (file.size < 8 || memcmp(file.bytes + 4, "TFL3", 4) != 0)
+    if (!tflite_has_mark(file))
         return bad_input(error, "it is not a .tflite file: it lacks the mark TFL3");
     struct flat_table model = flat_root(&graph->file);
     unsigned version = (unsigned)flat_number(model, MODEL_VERSION, 4, 0);

@@ -72,4 +72,6 @@ const char *tensor_type_name(enum tensor_type type);
 float tensor_scale(const struct tensor *tensor, size_t channel);
 int64_t tensor_zero(const struct tensor *tensor, size_t channel);
 
+bool tflite_has_mark(struct span file);
+
 #endif

@@ -149,22 +149,23 @@ bool layout_board(struct board *board, const json_t *settings, struct error *err
     return check_devices(board, error) && check_fit(board, error) && check_stack(board, error);
 }
 
-void layout_print(struct buffer *text, const struct board *board, const char *margin)
+/* The map and the devices as keys of `machine`, each after a line break. */
+static void print_layout(struct buffer *text, const struct board *board)
 {
-    buffer_print(text, "\n%smemory:", margin);
+    buffer_print(text, "\n  memory:");
     for (unsigned i = 0; i < board->map.count; i++) {
         const struct region *region = &board->map.regions[i];
-        buffer_print(text, "\n%s  - {start: 0x%" PRIx32 ", size: 0x%" PRIx32 ", access: %s}",
-                     margin, region->start, region->size, access_names[region->access - 1]);
+        buffer_print(text, "\n    - {start: 0x%" PRIx32 ", size: 0x%" PRIx32 ", access: %s}",
+                     region->start, region->size, access_names[region->access - 1]);
     }
     for (enum device device = 0; device < DEVICE_COUNT; device++)
         if (board->devices[device].size)
-            buffer_print(text, "\n%s%s: 0x%" PRIx32, margin, device_kinds[device].key,
+            buffer_print(text, "\n  %s: 0x%" PRIx32, device_kinds[device].key,
                          board->devices[device].start);
     if (board->devices[DEVICE_TOHOST].size && board->fromhost)
-        buffer_print(text, "\n%sfromhost: 0x%" PRIx32, margin, board->fromhost);
+        buffer_print(text, "\n  fromhost: 0x%" PRIx32, board->fromhost);
     if (board->stack)
-        buffer_print(text, "\n%sstack: 0x%" PRIx32, margin, board->stack);
+        buffer_print(text, "\n  stack: 0x%" PRIx32, board->stack);
 }
 
 static bool add_usual_device(struct board *board, uint32_t address)
@@ -212,5 +213,5 @@ void layout_suggest(struct buffer *text, const struct board *board, uint32_t add
         return;
     buffer_print(text, ". If the real machine allows that, put these lines in the campaign, with "
                        "the real sizes:\nmachine:");
-    layout_print(text, &wider, "  ");
+    print_layout(text, &wider);
 }

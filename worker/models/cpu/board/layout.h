@@ -12,8 +12,4 @@ bool layout_board(struct board *board, const json_t *settings, struct error *err
 void layout_suggest(struct buffer *text, const struct board *board, uint32_t address,
                     unsigned access);
 
-/* Appends the map and the devices as keys of `machine`. Each line has a line break and the margin
- * before it. */
-void layout_print(struct buffer *text, const struct board *board, const char *margin);
-
 #endif
