@@ -5,7 +5,7 @@
 
 #include <cmocka.h>
 
-#include "tests/support/image.h"
+#include "tests/support/assembler.h"
 #include "tests/support/rig.h"
 
 enum { T0 = 5, A0 = 10, A1, A2, A7 = 17 };
@@ -174,6 +174,29 @@ static void the_first_rule_that_applies_wins(void **state)
     }
 }
 
+/* Static functions of several files may share a name, and compilers make copies of a function. */
+static void every_function_of_a_name_is_marked(void **state)
+{
+    (void)state;
+    struct image image = {0};
+    assemble(".data; panic.0: .word 0; .text\n"
+             "bne t0, zero, twin; bne a1, zero, panic.part.0; bne a2, zero, panicked;" EXIT
+             "panic: ebreak; twin: ebreak; panic.part.0: ebreak; panicked: ebreak",
+             &image);
+    memcpy(image.labels.items[2].name, "panic", sizeof "panic");
+    struct buffer file = {0};
+    image_write_elf(&image, &file);
+    struct rig rig;
+    assert_true(
+        rig_try(&rig, buffer_span(&file), rig_keys("{'outcomes': {'detected': ['panic']}}")));
+    assert_int_equal(rig_ending(&rig, RIG_REGISTERS, 0, T0, 0), ENDING_DETECTED);
+    assert_int_equal(rig_ending(&rig, RIG_REGISTERS, 1, A1, 0), ENDING_DETECTED);
+    assert_int_equal(rig_ending(&rig, RIG_REGISTERS, 2, A2, 0), CRASH_BREAKPOINT);
+    rig_finish(&rig);
+    buffer_finish(&file);
+    image_finish(&image);
+}
+
 static void the_uart_prints_the_low_byte_and_is_in_no_space(void **state)
 {
     (void)state;
@@ -260,6 +283,7 @@ int main(void)
         cmocka_unit_test(a_hang_needs_one_cycle_more_than_the_limit),
         cmocka_unit_test(only_what_happens_within_the_limit_counts),
         cmocka_unit_test(the_first_rule_that_applies_wins),
+        cmocka_unit_test(every_function_of_a_name_is_marked),
         cmocka_unit_test(the_uart_prints_the_low_byte_and_is_in_no_space),
         cmocka_unit_test(setting_the_baud_rate_prints_nothing),
         cmocka_unit_test(each_space_strikes_at_its_moment),

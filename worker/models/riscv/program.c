@@ -251,6 +251,13 @@ void program_finish(struct program *program)
     free(program->symbols.items);
 }
 
+bool symbol_is_named(const struct symbol *symbol, const char *name)
+{
+    size_t length = strlen(name);
+    return strncmp(symbol->name, name, length) == 0 &&
+           (symbol->name[length] == '\0' || symbol->name[length] == '.');
+}
+
 const struct symbol *program_symbol(const struct program *program, const char *name)
 {
     const struct symbol *found = NULL;
@@ -268,6 +275,13 @@ const struct section *program_section_at(const struct program *program, uint32_t
         if (address - program->sections.items[i].address < program->sections.items[i].size)
             return &program->sections.items[i];
     return NULL;
+}
+
+bool program_is_code(const struct program *program, const struct symbol *symbol)
+{
+    const struct section *section = program_section_at(program, symbol->address);
+    return symbol->kind == SYMBOL_FUNCTION ||
+           (symbol->kind == SYMBOL_LABEL && section && section->executable);
 }
 
 const uint8_t *program_bytes_at(const struct program *program, uint32_t address, uint32_t size)

@@ -38,6 +38,9 @@ struct program {
     LIST(struct symbol) symbols;   /* by address */
 };
 
+/* Compilers name a function's copies and static variables like sort.part.0 and count.1. */
+bool symbol_is_named(const struct symbol *symbol, const char *name);
+
 /* Fills a zeroed program, which must be finished whether or not this succeeds. */
 bool program_init(struct program *program, struct span file, struct error *error);
 void program_finish(struct program *program);
@@ -45,6 +48,9 @@ void program_finish(struct program *program);
 /* These give NULL where there is none. A global symbol wins over local ones. */
 const struct symbol *program_symbol(const struct program *program, const char *name);
 const struct section *program_section_at(const struct program *program, uint32_t address);
+
+/* Whether it is a function, or a label in an executable section. */
+bool program_is_code(const struct program *program, const struct symbol *symbol);
 
 /* What the file has for these addresses, where the program uses them. NULL unless it has all. */
 const uint8_t *program_bytes_at(const struct program *program, uint32_t address, uint32_t size);

@@ -57,6 +57,17 @@ void board_mark(struct board *board, uint32_t address, enum mark mark)
     map_put(&board->marks, address, map_get(&board->marks, address) | mark);
 }
 
+/* Static functions of several files may share the name, and the compiler may have made copies. */
+static void mark_namesakes(struct board *board, const char *name, enum mark mark)
+{
+    const struct program *program = &board->program;
+    for (size_t i = 0; i < program->symbols.count; i++) {
+        const struct symbol *symbol = &program->symbols.items[i];
+        if (symbol_is_named(symbol, name) && program_is_code(program, symbol))
+            board_mark(board, symbol->address, mark);
+    }
+}
+
 static bool add_marks(struct board *board, const json_t *settings, const char *key, enum mark mark,
                       struct error *error)
 {
@@ -71,6 +82,7 @@ static bool add_marks(struct board *board, const json_t *settings, const char *k
         if (!memory_map_region(&board->map, address, 1, ACCESS_EXECUTE))
             return bad_input(error, "%s: '%s' is not in executable memory", key, name);
         board_mark(board, address, mark);
+        mark_namesakes(board, name, mark);
     }
     return true;
 }

@@ -45,21 +45,6 @@ static bool unknown(const struct selector *selector, const char *kind,
                      nearest->wanted, nearest->best);
 }
 
-/* Compilers name a function's copies and static variables like sort.part.0 and count.1. */
-static bool is_named(const struct symbol *symbol, const char *name)
-{
-    size_t length = strlen(name);
-    return strncmp(symbol->name, name, length) == 0 &&
-           (symbol->name[length] == '\0' || symbol->name[length] == '.');
-}
-
-static bool is_code(const struct program *program, const struct symbol *symbol)
-{
-    const struct section *section = program_section_at(program, symbol->address);
-    return symbol->kind == SYMBOL_FUNCTION ||
-           (symbol->kind == SYMBOL_LABEL && section && section->executable);
-}
-
 /* One without a size, as in assembly, reaches to the next symbol or the end of its section. */
 static bool add_symbol(const struct selector *selector, const struct symbol *symbol)
 {
@@ -117,10 +102,10 @@ static bool read_function(const struct selector *selector, const json_t *value)
     found |= find_inlinings(selector, nearest.wanted);
     for (size_t i = 0; i < program->symbols.count; i++) {
         const struct symbol *symbol = &program->symbols.items[i];
-        if (!is_code(program, symbol))
+        if (!program_is_code(program, symbol))
             continue;
         nearest_offer(&nearest, symbol->name);
-        if (!is_named(symbol, nearest.wanted))
+        if (!symbol_is_named(symbol, nearest.wanted))
             continue;
         if (!add_symbol(selector, symbol))
             return false;
@@ -149,7 +134,7 @@ static bool read_symbol(const struct selector *selector, const json_t *value)
     for (size_t i = 0; i < program->symbols.count; i++) {
         const struct symbol *symbol = &program->symbols.items[i];
         nearest_offer(&nearest, symbol->name);
-        if (!is_named(symbol, nearest.wanted))
+        if (!symbol_is_named(symbol, nearest.wanted))
             continue;
         if (!add_symbol(selector, symbol))
             return false;
