@@ -132,12 +132,29 @@ static void the_manual_lists_every_register(void **state)
     buffer_finish(&manual);
 }
 
+/* In binary, such a product may come out just below the whole number that it is. */
+static void hang_after_is_read_as_a_decimal(void **state)
+{
+    (void)state;
+    struct rig rig;
+    open_example(&rig, 64);
+    for (uint64_t hundredths = 100; hundredths < 1000; hundredths++) {
+        json_object_set_new(json_object_get(rig.job.settings, "outcomes"), "hang_after",
+                            json_real((double)hundredths / 100));
+        struct npu_target *target = rig.subject.model->load(&rig.job, &rig.error);
+        assert_int_equal(target->cycle_limit, target->network.cycles * hundredths / 100);
+        rig.subject.model->unload(target);
+    }
+    rig_finish(&rig);
+}
+
 int main(int count, char **words)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(engines_agree),
         cmocka_unit_test(every_register_matters),
         cmocka_unit_test(faults_end_as_the_design_says),
+        cmocka_unit_test(hang_after_is_read_as_a_decimal),
         cmocka_unit_test(words_tile_the_space),
         cmocka_unit_test(the_manual_lists_every_register),
     };

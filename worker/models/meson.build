@@ -119,6 +119,7 @@ models = declare_dependency(
     'gpu/run.c',
     'gpu/settings.c',
     'gpu/thread.c',
+    'hang.c',
     'model.c',
     'naming.c',
     'npu/accelerator.c',

@@ -1,6 +1,5 @@
 #include "worker/models/cpu/golden.h"
 
-#include <math.h>
 #include <xxhash.h>
 
 #include "worker/models/cpu/diagnosis.h"
@@ -8,6 +7,7 @@
 #include "worker/models/cpu/machine/output.h"
 #include "worker/models/cpu/machine/trap.h"
 #include "worker/models/cpu/runner.h"
+#include "worker/models/hang.h"
 
 enum { CYCLES_BETWEEN_LOOKS = 1 << 20, CYCLES_BETWEEN_HALVES = 1024, MOST_IDLE_LOOPS = 8 };
 
@@ -81,14 +81,6 @@ static uint64_t digest_run(const struct machine *machine)
     return digest;
 }
 
-/* hang_after x T, rounded down, with hang_after read to six decimals so that 1.1 x 10 is 11. */
-static uint64_t cycle_limit(double hang_after, uint64_t cycles)
-{
-    const uint64_t million = 1000000;
-    uint64_t millionths = (uint64_t)llround(hang_after * (double)million);
-    return cycles * (millionths / million) + cycles * (millionths % million) / million;
-}
-
 static struct span shown_output(struct conduct *conduct, const struct variables *variables)
 {
     const struct buffer *output = &conduct->output[STANDARD_OUTPUT];
@@ -133,8 +125,7 @@ bool golden_run(struct target *target, const struct pulse *pulse, struct golden 
     const struct hart *hart = &runner.machine.hart;
     conduct->cycles = hart->cycle;
     conduct->exit_status = hart->exit_status;
-    target->cycle_limit =
-        cycle_limit(setting_number(target->settings, "outcomes.hang_after"), hart->cycle);
+    target->cycle_limit = hang_limit(target->settings, hart->cycle);
     *golden = (struct golden){
         .cycles = hart->cycle,
         .exit_status = hart->exit_status,

@@ -1,5 +1,7 @@
 #include "worker/models/cpu/settings.h"
 
+#include "worker/models/hang.h"
+
 const struct setting region_settings[] = {
     {"start", SETTING_INTEGER, .required = true, .maximum = UINT32_MAX},
     {"size", SETTING_INTEGER, .required = true, .minimum = 1, .maximum = MEMORY_LIMIT},
@@ -13,8 +15,7 @@ static const struct setting machine[] = {
 };
 
 const struct setting outcome_settings[] = {
-    {"hang_after", SETTING_NUMBER, .fallback = "3", .minimum = 1, .maximum = 1e6,
-     .caution = "a slow run may count as a hang in only one of them"},
+    HANG_SETTINGS,
     {"detected", SETTING_TEXT, .list = true,
      .caution = "a detected fault is still a failure, so see sdc for what detection gains"},
     {"corrected", SETTING_TEXT, .list = true},

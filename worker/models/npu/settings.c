@@ -1,4 +1,5 @@
 /* The campaign keys of the npu model. docs/npu.md explains each. */
+#include "worker/models/hang.h"
 #include "worker/models/npu/npu.h"
 #include "worker/models/npu/target.h"
 
@@ -14,7 +15,7 @@ static const struct setting faults[] = {
 };
 
 static const struct setting outcomes[] = {
-    {"hang_after", SETTING_NUMBER, .fallback = "3", .minimum = 1, .maximum = 1e6},
+    HANG_SETTINGS,
     {"classifies", .type = SETTING_BOOLEAN},
     {"absolute", SETTING_NUMBER, .maximum = 1e308},
     {"relative", SETTING_NUMBER, .maximum = 1e308},

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "worker/models/hang.h"
 #include "worker/models/naming.h"
 #include "worker/models/npu/npy.h"
 
@@ -82,8 +83,7 @@ static bool choose_judgement(struct npu_target *target, struct error *error)
                   (network->output.size != network->input.size ||
                    network->layers.items[network->layers.count - 1].config.opcode ==
                        OPCODE_SOFTMAX);
-    target->cycle_limit =
-        (uint64_t)(setting_number(outcomes, "hang_after") * (double)network->cycles);
+    target->cycle_limit = hang_limit(target->job->settings, network->cycles);
     if (target->classifies && network->output.size == 1)
         return bad_input(error,
                          "outcomes.classifies: the network has one output, so no top-1 class");
