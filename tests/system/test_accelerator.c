@@ -187,9 +187,25 @@ static void reports_speak_of_the_network(void **state)
     assert_refusal(upset(*state, "exec", "stripes.tflite"), "model: npu");
 }
 
+static void a_comparison_warns_of_other_work_and_other_judgement(void **state)
+{
+    copy_example();
+    write_tiny_network();
+    run_output(upset(*state, "run", "stripes.yaml", "--set", "sampling.samples=600"));
+    write_text("tiny.yaml", "model: npu\nnetwork: n.tflite\ninputs: i.npy\n"
+                            "sampling: {samples: 600}\noutcomes: {hang_after: 4, absolute: 1}\n");
+    run_output(upset(*state, "run", "tiny.yaml"));
+    const char *figures =
+        run_output(upset(*state, "compare", "stripes.db", "tiny.db", "--format=json"));
+    assert_contains(figures, "differ in inputs");
+    assert_contains(figures, "differ in outcomes.hang_after");
+    assert_contains(figures, "differ in outcomes.absolute");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        scene_test(a_comparison_warns_of_other_work_and_other_judgement),
         scene_test(every_sampler_gives_rates_that_add_up),
         scene_test(a_scan_gives_exact_rates),
         scene_test(flags_and_keys_set_the_rates),

@@ -133,9 +133,19 @@ static void a_campaign_grows_and_replays(void **state)
     free(script);
 }
 
+static void a_comparison_warns_of_other_input(void **state)
+{
+    copy_built("tests/system/gpu/wide.elf", "a.elf");
+    write_text("a.yaml", "model: gpu\nprogram: a.elf\nsampling: {samples: 100}\n");
+    run_output(upset(*state, "run", "a.yaml"));
+    run_output(upset(*state, "run", "a.yaml", "--db=b.db", "--set=input=a.yaml"));
+    assert_contains(run_output(upset(*state, "compare", "a.db", "b.db")), "differ in input");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        scene_test(a_comparison_warns_of_other_input),
         cmocka_unit_test(the_fast_engine_equals_the_plain_one),
         cmocka_unit_test(a_kernel_too_long_to_trace_has_the_same_endings),
         cmocka_unit_test(bad_kernels_are_refused_with_the_cause),

@@ -49,8 +49,7 @@ static const struct setting faults[] = {
 };
 
 const struct setting arrays_settings[] = {
-    {"program", SETTING_FILE, .required = true},
-    {"input", .type = SETTING_FILE},
+    HOST_PROGRAM_SETTINGS,
     {"machine", SETTING_SECTION, .members = machine},
     {"faults", SETTING_SECTION, .members = faults},
     {0},

@@ -32,10 +32,8 @@ const struct setting output_settings[] = {
 };
 
 const struct setting cpu_settings[] = {
-    {"program", SETTING_FILE, .required = true},
-    {"input", SETTING_FILE, .caution = "the programs may not do the same work"},
-    {"outputs", SETTING_SECTION, .list = true, .members = output_settings,
-     .caution = "a wrong value may count as sdc in only one of them"},
+    HOST_PROGRAM_SETTINGS,
+    HOST_OUTPUT_SETTINGS,
     {"machine", SETTING_SECTION, .members = machine},
     {"faults", SETTING_SECTION, .members = fault_settings},
     {"outcomes", SETTING_SECTION, .members = outcome_settings},

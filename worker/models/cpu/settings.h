@@ -7,10 +7,18 @@
 
 extern const struct setting cpu_settings[], fault_settings[];
 
-/* These describe the host core of the gpu model too. */
+/* These describe the host core of the gpu and arrays models too. */
 extern const struct setting region_settings[], outcome_settings[], output_settings[];
 
 // clang-format off
+#define HOST_PROGRAM_SETTINGS \
+    {"program", SETTING_FILE, .required = true}, \
+    {"input", SETTING_FILE, .caution = "the programs may not do the same work"}
+
+#define HOST_OUTPUT_SETTINGS \
+    {"outputs", SETTING_SECTION, .list = true, .members = output_settings, \
+     .caution = "a wrong value may count as sdc in only one of them"}
+
 #define HOST_MACHINE_SETTINGS \
     {"isa", SETTING_TEXT, \
      .caution = "the machines may differ in their registers and in what is illegal"}, \

@@ -35,9 +35,8 @@ static const struct setting faults[] = {
 };
 
 const struct setting gpu_settings[] = {
-    {"program", SETTING_FILE, .required = true},
-    {"input", .type = SETTING_FILE},
-    {"outputs", SETTING_SECTION, .list = true, .members = output_settings},
+    HOST_PROGRAM_SETTINGS,
+    HOST_OUTPUT_SETTINGS,
     {"machine", SETTING_SECTION, .members = machine},
     {"faults", SETTING_SECTION, .members = faults},
     {"outcomes", SETTING_SECTION, .members = outcome_settings},

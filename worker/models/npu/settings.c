@@ -14,17 +14,19 @@ static const struct setting faults[] = {
     {0},
 };
 
+static const char judgement_caution[] = "a wrong output may count as sdc in only one of them";
+
 static const struct setting outcomes[] = {
     HANG_SETTINGS,
-    {"classifies", .type = SETTING_BOOLEAN},
-    {"absolute", SETTING_NUMBER, .maximum = 1e308},
-    {"relative", SETTING_NUMBER, .maximum = 1e308},
+    {"classifies", SETTING_BOOLEAN, .caution = judgement_caution},
+    {"absolute", SETTING_NUMBER, .maximum = 1e308, .caution = judgement_caution},
+    {"relative", SETTING_NUMBER, .maximum = 1e308, .caution = judgement_caution},
     {0},
 };
 
 const struct setting npu_settings[] = {
     {"network", SETTING_FILE, .required = true},
-    {"inputs", SETTING_FILE, .required = true},
+    {"inputs", SETTING_FILE, .required = true, .caution = "the networks may not do the same work"},
     {"machine", SETTING_SECTION, .members = machine},
     {"faults", SETTING_SECTION, .members = faults},
     {"outcomes", SETTING_SECTION, .members = outcomes},
