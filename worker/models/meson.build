@@ -99,6 +99,7 @@ models = declare_dependency(
     'cpu/spaces/paired.c',
     'cpu/spaces/places.c',
     'cpu/spaces/scope.c',
+    'cpu/target.c',
     'engine.c',
     'gpu/chip.c',
     'gpu/classes.c',

@@ -19,13 +19,11 @@ static void unload(void *context)
 {
     struct arrays *arrays = context;
     json_decref(arrays->topics);
-    json_decref(arrays->description);
     profile_finish(&arrays->golden);
     for (size_t i = 0; i < arrays->measurements.count; i++)
         free(arrays->measurements.items[i]);
     free((void *)arrays->measurements.items);
-    conduct_finish(&arrays->host.golden);
-    board_finish(&arrays->host.board);
+    target_finish(&arrays->host);
     free(arrays);
 }
 
@@ -61,12 +59,11 @@ void arrays_measure(const struct arrays *arrays, const struct fault_map *map,
 static void *load(const struct job *job, struct error *error)
 {
     struct arrays *arrays = allocate(1, sizeof *arrays);
-    arrays->host.settings = job->settings;
     if (blueprint_init(&arrays->blueprint, job->settings, error) &&
         atlas_init(&arrays->atlas, &arrays->blueprint, job->settings, error) &&
         naming_choose_spaces(job->settings, map_space_names, arrays->spaces, &arrays->space_count,
                              error) &&
-        board_init(&arrays->host.board, job, error)) {
+        target_init(&arrays->host, job, error)) {
         name_measurements(arrays);
         return arrays;
     }
@@ -106,15 +103,13 @@ static bool survey(void *context, const struct pulse *pulse, struct survey *surv
                    struct error *error)
 {
     struct arrays *arrays = context;
-    arrays->description = board_describe(&arrays->host.board);
-    json_object_set_new(arrays->description, "ends", json_string(arrays->host.golden.end));
-    blueprint_describe(&arrays->blueprint, arrays->description);
     arrays->topics = profile_topics(&arrays->golden, &arrays->atlas);
     *survey = (struct survey){
         .space_count = arrays->space_count,
-        .machine = arrays->description,
+        .machine = target_describe(&arrays->host),
         .profile = arrays->topics,
     };
+    blueprint_describe(&arrays->blueprint, survey->machine);
     for (unsigned i = 0; i < arrays->space_count; i++)
         survey->spaces[i] = (struct space){map_space_names[arrays->spaces[i]],
                                            atlas_size(&arrays->atlas, arrays->spaces[i]),

@@ -18,7 +18,7 @@ struct arrays {
     LIST(char *) measurements; /* their names */
 
     struct profile golden;
-    json_t *description, *topics; /* after the survey */
+    json_t *topics; /* after the survey */
 };
 
 /* Fills in a value for each of the target's measurements, from a run with this map. */

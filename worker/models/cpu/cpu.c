@@ -21,16 +21,13 @@
 static void unload(void *context)
 {
     struct target *target = context;
-    dwarf_destroy(target->dwarf);
     for (unsigned i = 0; i < target->space_count; i++)
         blocks_destroy(target->blocks[i]);
     paired_destroy(target->paired);
     places_destroy(target->places);
     extent_destroy(target->extent);
-    json_decref(target->description);
-    conduct_finish(&target->golden);
     scope_finish(&target->scope);
-    board_finish(&target->board);
+    target_finish(target);
     free(target);
 }
 
@@ -50,8 +47,7 @@ static bool choose_spaces(struct target *target, struct error *error)
 static void *load(const struct job *job, struct error *error)
 {
     struct target *target = allocate(1, sizeof *target);
-    target->settings = job->settings;
-    if (board_init(&target->board, job, error) &&
+    if (target_init(target, job, error) &&
         scope_init(&target->scope, &target->board, job->settings, error) &&
         choose_spaces(target, error) && scope_check(&target->scope, target->faults.pattern, error))
         return target;
@@ -73,12 +69,10 @@ static bool survey(void *context, const struct pulse *pulse, struct survey *surv
     if (!target->extent)
         return false;
     target->places = places_create(target);
-    target->description = board_describe(&target->board);
-    json_object_set_new(target->description, "ends", json_string(target->golden.end));
     *survey = (struct survey){
         .space_count = target->space_count,
         .memory_bytes = target->extent->used_bytes,
-        .machine = target->description,
+        .machine = target_describe(target),
     };
     for (unsigned i = 0; i < target->space_count; i++) {
         struct space *space = &survey->spaces[i];
@@ -107,16 +101,9 @@ static bool stream_classes(const void *context, unsigned space, const struct wor
     return classes_stream(target, target->spaces[space], sink, pulse);
 }
 
-static struct dwarf *debug_information(struct target *target)
-{
-    if (!target->dwarf)
-        target->dwarf = dwarf_create(&target->board.program);
-    return target->dwarf;
-}
-
 static struct origin describe_pc(void *target, uint64_t pc)
 {
-    return dwarf_origin(debug_information(target), (uint32_t)pc);
+    return target_origin(target, pc);
 }
 
 static const char *describe_holding(void *context, unsigned space, uint64_t pc, uint64_t place)
@@ -126,7 +113,7 @@ static const char *describe_holding(void *context, unsigned space, uint64_t pc, 
     /* A result is not yet in its register when its instruction begins. */
     if (kind != SPACE_REGISTERS && kind != SPACE_FP_REGISTERS)
         return NULL;
-    return dwarf_variable_in(debug_information(target), (uint32_t)pc,
+    return dwarf_variable_in(target_dwarf(target), (uint32_t)pc,
                              space_first_register(kind) + (unsigned)place);
 }
 

@@ -1,4 +1,5 @@
-/* The cpu model's target: a board, a campaign's fault model, and what the golden run did. */
+/* The cpu model's target: a board, a campaign's fault model, and what the golden run did.
+ * Models that have this core as their host embed one, and leave its faults and spaces empty. */
 #ifndef UPSET_WORKER_MODELS_CPU_TARGET_H
 #define UPSET_WORKER_MODELS_CPU_TARGET_H
 
@@ -20,9 +21,21 @@ struct target {
     struct places *places;
     struct blocks *blocks[SPACE_KIND_COUNT]; /* of each of `spaces` */
     struct paired *paired;                   /* if `results` is */
-    json_t *description;
-    struct dwarf *dwarf; /* once it is needed */
+    json_t *description;                     /* these two once they are needed */
+    struct dwarf *dwarf;
 };
+
+/* Fills in the settings and the board of a zeroed target, which must be finished whether or not
+ * this succeeds. Finishing leaves the scope and the survey to whoever made them. */
+bool target_init(struct target *target, const struct job *job, struct error *error);
+void target_finish(struct target *target);
+
+/* For `survey.machine`, after the golden run. It belongs to the target, and a model may add keys.
+ */
+json_t *target_describe(struct target *target);
+
+struct dwarf *target_dwarf(struct target *target);
+struct origin target_origin(struct target *target, uint64_t pc);
 
 /* A machine at reset that is compared with the golden run. */
 static inline void target_start(const struct target *target, struct machine *machine)

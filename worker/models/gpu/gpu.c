@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 
-#include "worker/models/cpu/cpu.h"
 #include "worker/models/gpu/classes.h"
 #include "worker/models/gpu/fast/relay.h"
 #include "worker/models/gpu/golden.h"
@@ -11,16 +10,13 @@
 #include "worker/models/gpu/replay.h"
 #include "worker/models/gpu/run.h"
 #include "worker/models/naming.h"
-#include "worker/models/riscv/dwarf.h"
 
 static void unload(void *context)
 {
     struct gpu *gpu = context;
     inventory_destroy(gpu->inventory);
     design_finish(&gpu->design);
-    dwarf_destroy(gpu->host.dwarf);
-    conduct_finish(&gpu->host.golden);
-    board_finish(&gpu->host.board);
+    target_finish(&gpu->host);
     free(gpu);
 }
 
@@ -34,8 +30,7 @@ static bool choose_spaces(struct gpu *gpu, const json_t *settings, struct error 
 static void *load(const struct job *job, struct error *error)
 {
     struct gpu *gpu = allocate(1, sizeof *gpu);
-    gpu->host.settings = job->settings;
-    if (board_init(&gpu->host.board, job, error) &&
+    if (target_init(&gpu->host, job, error) &&
         design_init(&gpu->design, &gpu->host.board, job->settings, error) &&
         choose_spaces(gpu, job->settings, error))
         return gpu;
@@ -58,8 +53,9 @@ static bool survey(void *context, const struct pulse *pulse, struct survey *surv
     const struct inventory *inventory = gpu->inventory;
     *survey = (struct survey){.space_count = gpu->space_count,
                               .memory_bytes = inventory->memory_bytes,
-                              .machine = inventory->machine,
+                              .machine = target_describe(&gpu->host),
                               .profile = inventory->profile};
+    design_describe(&gpu->design, survey->machine);
     for (unsigned i = 0; i < gpu->space_count; i++) {
         enum gpu_space space = gpu->spaces[i];
         survey->spaces[i] = (struct space){
@@ -68,9 +64,9 @@ static bool survey(void *context, const struct pulse *pulse, struct survey *surv
             .places = inventory->places[space].items,
             .place_count = inventory->places[space].count,
             .blocks = inventory->blocks[space].items,
+            .block_count = inventory->blocks[space].count,
             .periods = inventory->periods.items,
             .period_count = inventory->periods.count,
-            .block_count = inventory->blocks[space].count,
             .no_rate =
                 space == GPU_RESULTS ? "its faults strike results, and not stored bits" : NULL,
         };
@@ -88,7 +84,7 @@ static bool stream_classes(const void *context, unsigned space, const struct wor
 static struct origin describe_pc(void *context, uint64_t pc)
 {
     struct gpu *gpu = context;
-    return cpu_model.describe_pc(&gpu->host, pc);
+    return target_origin(&gpu->host, pc);
 }
 
 static bool run_plain(const void *context, const struct coordinate *at, struct upshot *upshot,

@@ -218,9 +218,6 @@ static bool fill(struct gpu *gpu, const struct pulse *pulse, struct error *error
     if (!gpu_classes_stream(gpu, GPU_REGISTERS, &(struct word_sink){count_windows, inventory},
                             pulse))
         return interrupted(error);
-    inventory->machine = board_describe(design->board);
-    json_object_set_new(inventory->machine, "ends", json_string(gpu->host.golden.end));
-    design_describe(design, inventory->machine);
     inventory->profile =
         json_pack("{so so}", "register_file", describe_register_file(design, inventory),
                   "instructions", describe_instructions(design, inventory));
@@ -257,7 +254,6 @@ void inventory_destroy(struct inventory *inventory)
     free(inventory->stays.items);
     free(inventory->periods.items);
     free(inventory->names.items);
-    json_decref(inventory->machine);
     json_decref(inventory->profile);
     free(inventory);
 }

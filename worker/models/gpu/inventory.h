@@ -32,7 +32,7 @@ struct inventory {
     LIST(struct place) places[GPU_SPACE_COUNT];
     uint64_t sizes[GPU_SPACE_COUNT];
     LIST(char *) names; /* of places */
-    json_t *machine, *profile;
+    json_t *profile;
 };
 
 /* Gives the target its inventory, unless it has one. */

@@ -10,7 +10,7 @@ enum gpu_space { GPU_REGISTERS, GPU_SHARED, GPU_RESULTS, GPU_SPACE_COUNT };
 extern const char *const gpu_space_names[];
 
 struct gpu {
-    struct target host; /* of which only the board, the golden run and DWARF are used */
+    struct target host;
     struct design design;
     enum gpu_space spaces[GPU_SPACE_COUNT];
     unsigned space_count;

@@ -2,7 +2,6 @@
 
 #include <inttypes.h>
 
-#include "worker/models/cpu/cpu.h"
 #include "worker/models/riscv/disassemble.h"
 #include "worker/models/riscv/registers.h"
 
@@ -49,13 +48,13 @@ static char *describe_place(const struct target *target, enum victim victim, uin
 
 char *describe_address(struct target *target, uint32_t pc)
 {
-    const char *function = cpu_model.describe_pc(target, pc).function;
+    const char *function = target_origin(target, pc).function;
     return format_text("0x%" PRIx32 "%s%s", pc, function ? " in " : "", function ? function : "");
 }
 
 struct event event_at(struct target *target, uint64_t cycle, uint32_t pc, char *action)
 {
-    return (struct event){cycle, pc, cpu_model.describe_pc(target, pc), .action = action};
+    return (struct event){cycle, pc, target_origin(target, pc), .action = action};
 }
 
 void event_set_difference(struct event *event, const struct target *target,
