@@ -92,7 +92,7 @@ static void reports_and_replays_tell_of_time(void **state)
     assert_contains(story, "2 of 2 ways disabled in every set of l1i");
     assert_contains(story, "Where it cost most");
     json_t *replay = run_json(
-        upset(scene, "replay", "sum.db", "--space=random", "--location=7", "--format=json"));
+        upset(scene, "replay", "sum.db", "--space=random", "--location=0x7", "--format=json"));
     assert_int_equal(
         setting_integer(json_array_get(json_object_get(replay, "measurements"), 0), "value"),
         database_value("sum.db", "SELECT value FROM measurements WHERE space = 'random' AND "

@@ -30,4 +30,9 @@ static inline __attribute__((always_inline)) void word_batch_add(struct word_bat
         word_batch_flush(batch);
 }
 
+/* `stream_classes` for a space of this size in which each coordinate is a class of its own. */
+bool batch_stream_unpruned(struct word (*word_at)(const void *, unsigned, uint64_t),
+                           const void *target, unsigned space, uint64_t size,
+                           const struct word_sink *sink, const struct pulse *pulse);
+
 #endif

@@ -35,6 +35,7 @@ models = declare_dependency(
     'arrays/profile.c',
     'arrays/settings.c',
     'arrays/tape.c',
+    'batch.c',
     'cpu/board/board.c',
     'cpu/board/inference.c',
     'cpu/board/layout.c',

@@ -118,21 +118,18 @@ static bool survey(void *context, const struct pulse *pulse, struct survey *surv
 }
 
 /* Each map is a word of its own, with one class of one coordinate. */
+static struct word word_of_map(const void *target, unsigned space, uint64_t position)
+{
+    (void)target, (void)space;
+    return (struct word){.location = position, .bits = 1, .weight = 1, .offset = position};
+}
+
 static bool stream_classes(const void *context, unsigned space, const struct word_sink *sink,
                            const struct pulse *pulse)
 {
     const struct arrays *arrays = context;
     uint64_t size = atlas_size(&arrays->atlas, arrays->spaces[space]);
-    struct word_batch batch = {.sink = sink};
-    for (uint64_t location = 0; location < size && !batch.stopped; location++) {
-        word_batch_add(
-            &batch,
-            (struct word){.location = location, .bits = 1, .weight = 1, .offset = location});
-        if (!batch.count && !pulse_beat(pulse))
-            return false;
-    }
-    word_batch_flush(&batch);
-    return !batch.stopped && pulse_beat(pulse);
+    return batch_stream_unpruned(word_of_map, arrays, space, size, sink, pulse);
 }
 
 /* Without a tape, this is the plain engine. */

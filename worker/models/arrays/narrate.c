@@ -1,6 +1,5 @@
 #include "worker/models/arrays/narrate.h"
 
-#include <ctype.h>
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -17,11 +16,8 @@ bool arrays_locate(void *target, const struct fault_name *name, struct coordinat
         return false;
     if (name->cycle || name->bit)
         return bad_input(error, "a fault map is permanent, and has no --cycle and no --bit but 0");
-    const char *digits = name->location ? name->location : "";
-    char *end = NULL;
-    uint64_t location = strtoull(digits, &end, 10),
-             size = atlas_size(&arrays->atlas, arrays->spaces[space]);
-    if (!isdigit((unsigned char)*digits) || *end || location >= size)
+    uint64_t location = 0, size = atlas_size(&arrays->atlas, arrays->spaces[space]);
+    if (!name->location || !naming_read_number(name->location, &location) || location >= size)
         return bad_input(error, "--location: give the number of a fault map, from 0 to %" PRIu64,
                          size - 1);
     *coordinate = (struct coordinate){.space = space, .location = location};

@@ -165,16 +165,7 @@ bool npu_stream_classes(const void *context, unsigned space, const struct word_s
 {
     const struct npu_target *target = context;
     uint64_t size = total_cycles(target) * bit_count(target, target->spaces[space]);
-    struct word_batch batch = {.sink = sink};
-    for (uint64_t position = 0; position < size && !batch.stopped;) {
-        if (!batch.count && !pulse_beat(pulse))
-            return false;
-        struct word word = npu_word_at(target, space, position);
-        position += count_bits(word.bits);
-        word_batch_add(&batch, word);
-    }
-    word_batch_flush(&batch);
-    return !batch.stopped;
+    return batch_stream_unpruned(npu_word_at, target, space, size, sink, pulse);
 }
 
 struct flip npu_flip_at(const struct npu_target *target, unsigned space, uint64_t cycle,

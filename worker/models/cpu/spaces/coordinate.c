@@ -68,15 +68,8 @@ static bool check_location(const struct search *search, struct error *error)
 }
 
 /* The walk is about to take the cycle. */
-static bool check_step(const struct search *search, struct walk *walk, struct error *error)
+static bool check_result(const struct search *search, struct walk *walk, struct error *error)
 {
-    if (!walk->in_scope)
-        return bad_input(error, "no fault strikes in cycle %" PRIu64 ": %s", search->cycle,
-                         walk->phase == IN_WINDOW
-                             ? "faults.include or faults.exclude leaves its instruction out"
-                             : "it is outside faults.window");
-    if (search->space != SPACE_RESULTS)
-        return true;
     unsigned written = walk_step(walk);
     if (written == 0 || written >= X_REGISTERS)
         return bad_input(error,
@@ -90,16 +83,33 @@ static bool check_step(const struct search *search, struct walk *walk, struct er
                      search->location, search->cycle, written);
 }
 
+bool coordinate_approach(const struct target *target, struct walk *walk, uint64_t cycle,
+                         uint64_t *tick, struct error *error)
+{
+    if (cycle >= target->golden.cycles)
+        return bad_input(error,
+                         "there is no cycle %" PRIu64 ": the golden run has cycles 0 to %" PRIu64,
+                         cycle, target->golden.cycles - 1);
+    bool walking = walk_look(walk);
+    for (*tick = 0; walking && walk->machine.hart.cycle < cycle; walking = walk_look(walk)) {
+        *tick += walk->in_scope;
+        walk_step(walk);
+    }
+    if (!walking)
+        return interrupted(error);
+    return walk->in_scope ||
+           bad_input(error, "no fault strikes in cycle %" PRIu64 ": %s", cycle,
+                     walk->phase == IN_WINDOW
+                         ? "faults.include or faults.exclude leaves its instruction out"
+                         : "it is outside faults.window");
+}
+
 static bool find_tick(struct search *search, const struct pulse *pulse, struct error *error)
 {
     struct walk walk;
     walk_init(&walk, search->target, pulse);
-    bool walking = walk_look(&walk);
-    for (; walking && walk.machine.hart.cycle < search->cycle; walking = walk_look(&walk)) {
-        search->tick += walk.in_scope;
-        walk_step(&walk);
-    }
-    bool ok = walking ? check_step(search, &walk, error) : interrupted(error);
+    bool ok = coordinate_approach(search->target, &walk, search->cycle, &search->tick, error) &&
+              (search->space != SPACE_RESULTS || check_result(search, &walk, error));
     walk_finish(&walk);
     return ok;
 }
@@ -133,10 +143,6 @@ bool coordinate_find(const struct target *target, enum space_kind space, uint64_
                      struct finding *finding, struct error *error)
 {
     const struct fault_model *model = &target->faults;
-    if (cycle >= target->golden.cycles)
-        return bad_input(error,
-                         "there is no cycle %" PRIu64 ": the golden run has cycles 0 to %" PRIu64,
-                         cycle, target->golden.cycles - 1);
     if (bit >= fault_count(model, space))
         return bad_input(
             error,

@@ -4,7 +4,9 @@
 #include <stdlib.h>
 
 #include "worker/models/batch.h"
+#include "worker/models/cpu/spaces/coordinate.h"
 #include "worker/models/cpu/spaces/walk.h"
+#include "worker/models/naming.h"
 #include "worker/models/riscv/groups.h"
 #include "worker/models/riscv/registers.h"
 
@@ -214,14 +216,14 @@ static bool check_bit(const struct pairs *pairs, enum group group, const struct 
 
 static bool check_location(unsigned destination, const struct fault_name *name, struct error *error)
 {
-    char *end = NULL;
+    uint64_t number = 0;
     if (!destination)
         return bad_input(error,
                          "the instruction of cycle %" PRIu64 " has no result, so its faults "
                          "are masked",
                          name->cycle);
     return !name->location || strcmp(name->location, destination_name(destination)) == 0 ||
-           (strtoull(name->location, &end, 0) == destination && !*end) ||
+           (naming_read_number(name->location, &number) && number == destination) ||
            bad_input(error,
                      "the space results has no location '%s' in cycle %" PRIu64 ", only %u (%s)",
                      name->location, name->cycle, destination, destination_name(destination));
@@ -232,21 +234,13 @@ bool paired_locate(const struct target *target, const struct fault_name *name,
 {
     struct walk walk;
     walk_init(&walk, target, NULL);
-    bool exists = walk_look(&walk);
-    for (; exists && walk.machine.hart.cycle < name->cycle; exists = walk_look(&walk))
-        walk_step(&walk);
+    if (!coordinate_approach(target, &walk, name->cycle, &(uint64_t){0}, error)) {
+        walk_finish(&walk);
+        return false;
+    }
     struct instruction instruction = walk.entry->instruction;
-    bool in_scope = walk.in_scope, completes = exists && walk_step(&walk) == instruction.rd;
+    bool completes = walk_step(&walk) == instruction.rd;
     walk_finish(&walk);
-    if (!exists)
-        return bad_input(error,
-                         "there is no cycle %" PRIu64 ": the golden run has cycles 0 to %" PRIu64,
-                         name->cycle, target->golden.cycles - 1);
-    if (!in_scope)
-        return bad_input(error,
-                         "no fault strikes in cycle %" PRIu64 ": faults.window, "
-                         "faults.include or faults.exclude leaves it out",
-                         name->cycle);
     unsigned destination = completes ? destination_of(&instruction) : 0;
     coordinate->location = destination;
     coordinate->class_cycle = name->cycle;
