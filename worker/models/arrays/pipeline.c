@@ -1,6 +1,6 @@
 #include "worker/models/arrays/pipeline.h"
 
-enum { INSTRUCTIONS_A_BEAT = 1 << 16, REG_T0 = 5, NO_BLOCK = -1 };
+enum { INSTRUCTIONS_A_BEAT = 1 << 16, NO_BLOCK = -1 };
 
 struct pipeline {
     struct core core;

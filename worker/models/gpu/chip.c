@@ -4,7 +4,7 @@
 
 #include "worker/models/cpu/machine/trap.h"
 
-enum { REG_TP = 4, STACK_RESERVE = 16 }; /* above sp, for the reservation of lr.w */
+enum { STACK_RESERVE = 16 }; /* above sp, for the reservation of lr.w */
 
 static size_t warps_size(const struct design *design)
 {

@@ -6,8 +6,6 @@
 #include "worker/models/cpu/machine/csr.h"
 #include "worker/models/gpu/ranks.h"
 
-enum { REG_T0 = 5 }; /* the second link register */
-
 static enum kind kind_of_csr(const struct instruction *instruction)
 {
     unsigned number = instruction_csr(instruction);

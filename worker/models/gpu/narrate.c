@@ -94,9 +94,7 @@ static char *disassembly(const struct narrator *narrator, uint32_t pc)
         memory_read(memory, pc, 2, ACCESS_ANY, &bits);
     struct buffer text = {0};
     disassemble(&text, (uint32_t)bits, pc, board->isa | narrator->gpu->design.listing.isa);
-    char *copy = copy_text(buffer_text(&text));
-    buffer_finish(&text);
-    return copy;
+    return (char *)text.bytes;
 }
 
 static void set_values(struct event *event, char *place, uint32_t golden, uint32_t faulty)

@@ -56,7 +56,8 @@ struct operands {
 
 extern const struct operands format_operands[FORMAT_COUNT];
 
-enum { REG_RA = 1, REG_SP, REG_GP, REG_A0 = 10, REG_A1, REG_A2, REG_A7 = 17, X_REGISTERS = 32 };
+enum { REG_RA = 1, REG_SP, REG_GP, REG_TP, REG_T0, REG_A0 = 10, REG_A1, REG_A2, REG_A7 = 17 };
+enum { X_REGISTERS = 32 };
 
 /* Registers have one numbering: x0 to x31, and then f0 to f31. */
 enum { F_REGISTERS = 32, REGISTERS = X_REGISTERS + F_REGISTERS };

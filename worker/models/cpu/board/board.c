@@ -114,8 +114,7 @@ void board_finish(struct board *board)
 
 unsigned board_call_register(const struct board *board)
 {
-    enum { T0 = 5 };
-    return board->isa & EXTENSION_E ? T0 : REG_A7;
+    return board->isa & EXTENSION_E ? REG_T0 : REG_A7;
 }
 
 bool board_has_memory_in(const struct board *board, struct range range)

@@ -61,8 +61,7 @@ static bool finisher_load(struct machine *machine, uint32_t at, unsigned size, u
 
 static bool finisher_store(struct machine *machine, uint32_t at, unsigned size, uint64_t value)
 {
-    uint32_t word = at ? 0 : (uint32_t)(size < 4 ? value & ((1U << 8 * size) - 1) : value),
-             command = word & 0xffff;
+    uint32_t word = at ? 0 : (uint32_t)(value & low_bits(8 * size)), command = word & 0xffff;
     if (command == FINISHER_FAIL || command == FINISHER_PASS || command == FINISHER_RESET)
         output_exit(machine, command == FINISHER_FAIL ? word >> 16 : 0, "by the test finisher");
     return true;
@@ -81,7 +80,7 @@ static const struct {
 bool device_load(struct machine *machine, uint32_t address, unsigned size, uint64_t *value)
 {
     enum device device = board_device_at(machine->board, address);
-    return device < DEVICE_COUNT && devices[device].load &&
+    return device < DEVICE_COUNT &&
            devices[device].load(machine, address - machine->board->devices[device].start, size,
                                 value);
 }
@@ -89,7 +88,7 @@ bool device_load(struct machine *machine, uint32_t address, unsigned size, uint6
 bool device_store(struct machine *machine, uint32_t address, unsigned size, uint64_t value)
 {
     enum device device = board_device_at(machine->board, address);
-    return device < DEVICE_COUNT && devices[device].store &&
+    return device < DEVICE_COUNT &&
            devices[device].store(machine, address - machine->board->devices[device].start, size,
                                  value);
 }

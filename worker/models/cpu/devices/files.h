@@ -19,9 +19,6 @@ enum guest_error {
     GUEST_CANNOT_SEEK = 29,
 };
 
-/* The result of a call that the guest never sees, as it crashes. */
-#define BAD_CALL INT64_MIN
-
 enum whence { FROM_START, FROM_HERE, FROM_END };
 
 /* Opens descriptors 0, 1 and 2. */

@@ -69,3 +69,11 @@ bool guest_may_call(struct machine *machine, enum convention convention, size_t 
         machine->record->calls[convention] |= (uint64_t)1 << row;
     return machine->record || machine->golden->calls[convention] >> row & 1;
 }
+
+void guest_return(struct machine *machine, uint32_t number, int64_t result)
+{
+    if (result == BAD_CALL)
+        machine_crash(machine, CRASH_BAD_HOST_CALL, number);
+    else if (machine->hart.stop != STOP_EXIT)
+        machine_set_register(machine, REG_A0, (uint32_t)result);
+}

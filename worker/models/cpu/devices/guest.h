@@ -8,6 +8,9 @@
 /* As QEMU's virt board counts mtime. The epoch is the reset. */
 enum { CYCLES_A_SECOND = 10000000 };
 
+/* The result of a call that the guest never sees, as it crashes. */
+#define BAD_CALL INT64_MIN
+
 bool guest_read_words(struct machine *machine, uint32_t address, uint32_t *words, unsigned count);
 bool guest_write_words(struct machine *machine, uint32_t address, const uint32_t *words,
                        unsigned count);
@@ -21,5 +24,8 @@ bool guest_measure(struct machine *machine, uint32_t address, uint32_t *length);
 /* Whether a run may make the call in this row of a table: the golden run may make any, and an
  * experiment only those that the golden run made. */
 bool guest_may_call(struct machine *machine, enum convention convention, size_t row);
+
+/* Ends a call that was made in registers: with a crash, with the end of the run, or in a0. */
+void guest_return(struct machine *machine, uint32_t number, int64_t result);
 
 #endif

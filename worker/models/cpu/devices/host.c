@@ -213,11 +213,7 @@ void host_call(struct machine *machine)
     struct call call = {.machine = machine, .way = "by an exit call"};
     for (unsigned i = 0; handler && i < handler->arguments; i++)
         call.arguments[i] = machine_get_register(machine, REG_A0 + i);
-    int64_t result = handler ? handler->perform(&call) : BAD_CALL;
-    if (result == BAD_CALL)
-        machine_crash(machine, CRASH_BAD_HOST_CALL, number);
-    else if (machine->hart.stop != STOP_EXIT)
-        machine_set_register(machine, REG_A0, (uint32_t)result);
+    guest_return(machine, number, handler ? handler->perform(&call) : BAD_CALL);
 }
 
 void host_call_in_memory(struct machine *machine, uint32_t address)

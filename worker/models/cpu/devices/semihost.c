@@ -218,6 +218,7 @@ static const struct handler {
     {0x30, true, 0, call_elapsed},
     {0x31, false, 0, call_tickfreq},
 };
+_Static_assert(COUNT_OF(handlers) <= 64, "a conduct has a bit for each");
 
 /* The hints are looked up in the file, so they are no data of the run and no fault changes them. */
 static bool is_between_hints(const struct machine *machine)
@@ -249,10 +250,6 @@ bool semihost_call(struct machine *machine)
     if (!is_between_hints(machine))
         return false;
     uint32_t number = machine_get_register(machine, REG_A0);
-    int64_t result = perform(machine, number);
-    if (result == BAD_CALL)
-        machine_crash(machine, CRASH_BAD_HOST_CALL, number);
-    else if (machine->hart.stop != STOP_EXIT)
-        machine_set_register(machine, REG_A0, (uint32_t)result);
+    guest_return(machine, number, perform(machine, number));
     return true;
 }

@@ -38,14 +38,9 @@ static void obey(struct machine *machine, uint64_t command)
     }
 }
 
-static uint64_t mask_of(unsigned size)
-{
-    return UINT64_MAX >> (64 - 8 * size);
-}
-
 bool tohost_load(struct machine *machine, uint32_t at, unsigned size, uint64_t *value)
 {
-    *value = machine->hart.exchange.tohost >> 8 * at & mask_of(size);
+    *value = machine->hart.exchange.tohost >> 8 * at & low_bits(8 * size);
     return at + size <= TOHOST_SIZE;
 }
 
@@ -55,8 +50,7 @@ bool tohost_store(struct machine *machine, uint32_t at, unsigned size, uint64_t 
     struct exchange *exchange = &machine->hart.exchange;
     if (at + size > TOHOST_SIZE)
         return false;
-    uint64_t mask = mask_of(size) << 8 * at,
-             command = (exchange->tohost & ~mask) | (value << 8 * at & mask);
+    uint64_t command = replace_bytes(exchange->tohost, at, size, value);
     unsigned written = exchange->tohost_bytes | ((1U << size) - 1) << at,
              needed = machine->board->tohost_is_narrow ? LOWER_WORD : BOTH_WORDS;
     bool is_whole = (written & needed) == needed;

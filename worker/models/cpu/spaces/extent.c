@@ -74,11 +74,6 @@ static void note_memory(void *context, uint32_t address, uint32_t size, bool wri
     byte_set_add(&surveyor->extent->data, surveyor->map, address, size);
 }
 
-static void ignore_register(void *context, unsigned number, bool write)
-{
-    (void)context, (void)number, (void)write;
-}
-
 static bool check_window(const struct target *target, enum phase last, struct error *error)
 {
     if (last == BEFORE_WINDOW)
@@ -97,7 +92,7 @@ static bool observe(struct extent *extent, const struct target *target, const st
     struct surveyor surveyor = {&target->board.map, extent};
     struct walk walk;
     walk_init(&walk, target, pulse);
-    walk.machine.observer = &(struct observer){note_memory, ignore_register, &surveyor};
+    walk.machine.observer = &(struct observer){note_memory, NULL, &surveyor};
 
     const struct hart *hart = &walk.machine.hart;
     while (walk_look(&walk)) {

@@ -65,6 +65,25 @@ static bool add_symbol(const struct selector *selector, const struct symbol *sym
     return true;
 }
 
+/* Adds the symbols of the wanted name. `kinds` gets a bit for the kind of each. */
+static bool add_symbols(const struct selector *selector, bool code_only, struct nearest *nearest,
+                        unsigned *kinds)
+{
+    const struct program *program = &selector->board->program;
+    for (size_t i = 0; i < program->symbols.count; i++) {
+        const struct symbol *symbol = &program->symbols.items[i];
+        if (code_only && !program_is_code(program, symbol))
+            continue;
+        nearest_offer(nearest, symbol->name);
+        if (!symbol_is_named(symbol, nearest->wanted))
+            continue;
+        if (!add_symbol(selector, symbol))
+            return false;
+        *kinds |= 1U << symbol->kind;
+    }
+    return true;
+}
+
 /* Returns whether it found the wanted name. */
 static bool find_sections(const struct selector *selector, bool code_only, struct nearest *nearest)
 {
@@ -100,17 +119,10 @@ static bool read_function(const struct selector *selector, const json_t *value)
     struct nearest nearest = {.wanted = json_string_value(value)};
     bool found = find_sections(selector, true, &nearest);
     found |= find_inlinings(selector, nearest.wanted);
-    for (size_t i = 0; i < program->symbols.count; i++) {
-        const struct symbol *symbol = &program->symbols.items[i];
-        if (!program_is_code(program, symbol))
-            continue;
-        nearest_offer(&nearest, symbol->name);
-        if (!symbol_is_named(symbol, nearest.wanted))
-            continue;
-        if (!add_symbol(selector, symbol))
-            return false;
-        found = true;
-    }
+    unsigned kinds = 0;
+    if (!add_symbols(selector, true, &nearest, &kinds))
+        return false;
+    found |= kinds != 0;
     if (!found && program_symbol(program, nearest.wanted))
         return bad_input(selector->error, "'%s' is no function; list it under symbols",
                          nearest.wanted);
@@ -128,25 +140,16 @@ static bool has_code_space(const json_t *settings)
 
 static bool read_symbol(const struct selector *selector, const json_t *value)
 {
-    const struct program *program = &selector->board->program;
     struct nearest nearest = {.wanted = json_string_value(value)};
-    bool found = false, only_functions = true;
-    for (size_t i = 0; i < program->symbols.count; i++) {
-        const struct symbol *symbol = &program->symbols.items[i];
-        nearest_offer(&nearest, symbol->name);
-        if (!symbol_is_named(symbol, nearest.wanted))
-            continue;
-        if (!add_symbol(selector, symbol))
-            return false;
-        found = true;
-        only_functions &= symbol->kind == SYMBOL_FUNCTION;
-    }
-    if (found && only_functions && !has_code_space(selector->settings))
+    unsigned kinds = 0;
+    if (!add_symbols(selector, false, &nearest, &kinds))
+        return false;
+    if (kinds == 1U << SYMBOL_FUNCTION && !has_code_space(selector->settings))
         return bad_input(selector->error,
                          "'%s' is a function, whose bytes count only in the space code; to choose "
                          "the cycles in which it runs, list it under functions",
                          nearest.wanted);
-    return found || unknown(selector, "symbol", &nearest);
+    return kinds || unknown(selector, "symbol", &nearest);
 }
 
 static bool read_section(const struct selector *selector, const json_t *value)
