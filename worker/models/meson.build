@@ -125,6 +125,7 @@ models = declare_dependency(
     'model.c',
     'naming.c',
     'npu/accelerator.c',
+    'npu/constants.c',
     'npu/fast.c',
     'npu/flatbuffer.c',
     'npu/flops.c',

@@ -3,8 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "worker/models/npu/arithmetic.h"
-#include "worker/models/npu/lower.h"
+#include "worker/models/npu/constants.h"
 
 /* Fields of the operators' options. */
 enum { WINDOW_PADDING, WINDOW_STRIDE_X, WINDOW_STRIDE_Y };
@@ -12,12 +11,6 @@ enum { CONV_ACTIVATION = 3, DEPTHWISE_ACTIVATION = 4 }; /* the dilations follow:
 enum { POOL_WIDTH = 3, POOL_HEIGHT, POOL_ACTIVATION };
 enum { DENSE_ACTIVATION, DENSE_FORMAT };
 enum { ADD_ACTIVATION = 0, SOFTMAX_BETA = 0 };
-
-/* The weight of a channel at a tap is first[channel x channel_stride + tap x tap_stride]. */
-struct filter {
-    const uint8_t *first;
-    ptrdiff_t channel_stride, tap_stride;
-};
 
 static const struct filter all_ones = {(const uint8_t[]){1}, 0, 0};
 
@@ -27,67 +20,9 @@ static uint32_t option(const struct lowering *lowering, unsigned field, unsigned
     return (uint32_t)flat_number(lowering->operation->options, field, size, fallback);
 }
 
-static bool scale_of(const struct lowering *lowering, double real, struct scale *scale)
-{
-    if (!(real >= 0 && real < 0x1p31 - 0.5))
-        return bad_input(lowering->error, "its scales give the factor %g, which is out of range",
-                         real);
-    int shift = 0;
-    int64_t multiplier = llround(frexp(real, &shift) * 0x1p31);
-    if (multiplier > INT32_MAX) {
-        multiplier /= 2;
-        shift++;
-    }
-    *scale = shift < -31 ? (struct scale){0} : (struct scale){0, (int32_t)multiplier, shift};
-    return true;
-}
-
 static double scale_ratio(const struct lowering *lowering)
 {
     return (double)tensor_scale(lowering->input, 0) / tensor_scale(lowering->output, 0);
-}
-
-static void put_record(uint8_t *record, struct scale scale)
-{
-    store_le(record, 4, (uint32_t)scale.bias);
-    store_le(record + 4, 4, (uint32_t)scale.multiplier);
-    record[8] = (uint8_t)scale.shift;
-}
-
-static uint8_t *reserve_records(const struct lowering *lowering)
-{
-    return lowering_reserve(lowering, (uint64_t)lowering->config->out_depth * SCALE_RECORD_SIZE,
-                            &lowering->config->scales);
-}
-
-static bool add_common_scale(const struct lowering *lowering, struct scale scale)
-{
-    uint8_t *records = reserve_records(lowering);
-    for (size_t i = 0; records && i < lowering->config->out_depth; i++)
-        put_record(records + i * SCALE_RECORD_SIZE, scale);
-    return records != NULL;
-}
-
-/* For each group of channels, a line for each tap, with a byte for each channel. */
-static uint8_t *reserve_weights(const struct lowering *lowering)
-{
-    struct config *config = lowering->config;
-    uint64_t channels = lowering->network->geometry.channels;
-    uint64_t padded = (config->out_depth + channels - 1) / channels * channels;
-    return lowering_fits(lowering)
-               ? lowering_reserve(lowering, padded * config_taps(config), &config->weights)
-               : NULL;
-}
-
-static bool add_weights(const struct lowering *lowering, struct filter filter)
-{
-    uint8_t *lines = reserve_weights(lowering);
-    ptrdiff_t channels = lowering->network->geometry.channels, taps = config_taps(lowering->config);
-    for (ptrdiff_t channel = 0; lines && channel < lowering->config->out_depth; channel++)
-        for (ptrdiff_t tap = 0; tap < taps; tap++)
-            lines[(channel / channels * taps + tap) * channels + channel % channels] =
-                filter.first[channel * filter.channel_stride + tap * filter.tap_stride];
-    return lines != NULL;
 }
 
 static uint32_t quantise_bound(const struct tensor *tensor, float real)
@@ -152,34 +87,6 @@ static bool set_window(const struct lowering *lowering)
                                              c->stride_x, c->dilation_x, &c->pad_left));
 }
 
-static bool add_filter_scales(const struct lowering *lowering)
-{
-    const struct tensor *filter = lowering->operation->inputs[1],
-                        *bias = lowering->operation->inputs[2];
-    size_t depth = lowering->config->out_depth, count = filter->scales.size / 4;
-    if (bias && !lowering_constant(lowering, bias, TENSOR_INT32, "bias"))
-        return false;
-    if ((count != 1 && count != depth) || (bias && shape_count(&bias->shape) != depth))
-        return bad_input(lowering->error, "its scales or biases do not match its %zu channels",
-                         depth);
-    bool in_float = lowering->operation->code == BUILTIN_FULLY_CONNECTED && count == 1;
-    float input = tensor_scale(lowering->input, 0), output = tensor_scale(lowering->output, 0);
-    uint8_t *records = reserve_records(lowering);
-    for (size_t i = 0; records && i < depth; i++) {
-        if (tensor_zero(filter, i))
-            return bad_input(lowering->error, "its filter has a zero point other than 0");
-        float weight = tensor_scale(filter, i);
-        struct scale scale;
-        if (!scale_of(lowering,
-                      (in_float ? (double)(input * weight) : (double)input * weight) / output,
-                      &scale))
-            return false;
-        scale.bias = bias ? integer_at(bias->data, i) : 0;
-        put_record(records + i * SCALE_RECORD_SIZE, scale);
-    }
-    return records != NULL;
-}
-
 static bool expect_filter(const struct lowering *lowering, bool as_expected)
 {
     return as_expected ||
@@ -213,7 +120,7 @@ static bool lower_convolution(const struct lowering *lowering)
     struct filter weights = depthwise ? (struct filter){filter->data.bytes, 1, config->out_depth}
                                       : (struct filter){filter->data.bytes, config_taps(config), 1};
     return set_window(lowering) && set_activation(lowering, option(lowering, activation, 1, 0)) &&
-           add_weights(lowering, weights) && add_filter_scales(lowering);
+           constants_add_weights(lowering, weights) && constants_add_filter_scales(lowering);
 }
 
 /* A 1 x 1 convolution, with a pixel for each row of the input. */
@@ -234,8 +141,9 @@ static bool lower_fully_connected(const struct lowering *lowering)
                              (uint64_t)config->in_height * config->in_width * config->in_depth ==
                                  shape_count(&lowering->input->shape)) &&
            set_activation(lowering, option(lowering, DENSE_ACTIVATION, 1, 0)) &&
-           add_weights(lowering, (struct filter){filter->data.bytes, config->in_depth, 1}) &&
-           add_filter_scales(lowering);
+           constants_add_weights(lowering,
+                                 (struct filter){filter->data.bytes, config->in_depth, 1}) &&
+           constants_add_filter_scales(lowering);
 }
 
 static bool lower_pool(const struct lowering *lowering)
@@ -263,21 +171,12 @@ static bool lower_add(const struct lowering *lowering)
     if (!lowering_operand(lowering, inputs[1], &lowering->output->shape, &lowering->layer->addend))
         return false;
     double common = 2 * (double)fmaxf(tensor_scale(inputs[0], 0), tensor_scale(inputs[1], 0));
-    size_t channels = lowering->network->geometry.channels;
     struct scale scale;
-    uint8_t *line = reserve_weights(lowering);
-    for (size_t channel = 0; line && channel < config->out_depth; channel += channels)
-        for (size_t i = 0; i < 2; i++, line += channels) {
-            if (!scale_of(lowering, tensor_scale(inputs[i], 0) / common, &scale))
-                return false;
-            store_le(line, 4, (uint32_t)scale.multiplier);
-            line[4] = (uint8_t)scale.shift;
-            line[5] = (uint8_t)tensor_zero(inputs[i], 0);
-        }
-    return line && set_activation(lowering, option(lowering, ADD_ACTIVATION, 1, 0)) &&
-           scale_of(lowering, common / ldexp(tensor_scale(lowering->output, 0), ADD_HEADROOM),
-                    &scale) &&
-           add_common_scale(lowering, scale);
+    return constants_add_addend_scales(lowering, common) &&
+           set_activation(lowering, option(lowering, ADD_ACTIVATION, 1, 0)) &&
+           constants_scale(
+               lowering, common / ldexp(tensor_scale(lowering->output, 0), ADD_HEADROOM), &scale) &&
+           constants_add_scale(lowering, scale);
 }
 
 static bool read_axes(const struct lowering *lowering, bool reduced[MOST_DIMENSIONS])
@@ -329,14 +228,14 @@ static bool lower_mean(const struct lowering *lowering)
     struct scale scale;
     lowering->config->opcode = OPCODE_DEPTHWISE;
     if (!read_axes(lowering, reduced) || !set_mean_window(lowering, reduced) ||
-        !scale_of(lowering, scale_ratio(lowering), &scale))
+        !constants_scale(lowering, scale_ratio(lowering), &scale))
         return false;
     uint32_t count = config_taps(lowering->config);
     int shift = 31 - __builtin_clz(count);
     shift = shift < 31 + scale.shift ? shift : 31 + scale.shift;
     scale.multiplier = (int32_t)(((int64_t)scale.multiplier << shift) / count);
     scale.shift -= shift;
-    return add_weights(lowering, all_ones) && add_common_scale(lowering, scale);
+    return constants_add_weights(lowering, all_ones) && constants_add_scale(lowering, scale);
 }
 
 /* What lies before the input in each of its last three dimensions, innermost first. */
@@ -373,7 +272,7 @@ static bool lower_pad(const struct lowering *lowering)
     struct config *config = lowering->config;
     uint32_t before[3] = {0};
     struct scale one;
-    if (!read_paddings(lowering, before) || !scale_of(lowering, 1, &one))
+    if (!read_paddings(lowering, before) || !constants_scale(lowering, 1, &one))
         return false;
     config->pad_left = before[1];
     config->pad_top = before[2];
@@ -384,9 +283,10 @@ static bool lower_pad(const struct lowering *lowering)
     uint8_t *diagonals = allocate((size_t)config->out_depth * 2 + 1, 1),
             *centre = diagonals + config->out_depth;
     *centre = 1;
-    bool ok = add_weights(lowering, widens ? (struct filter){centre + before[0], -1, 1} : all_ones);
+    bool ok = constants_add_weights(lowering,
+                                    widens ? (struct filter){centre + before[0], -1, 1} : all_ones);
     free(diagonals);
-    return ok && add_common_scale(lowering, one);
+    return ok && constants_add_scale(lowering, one);
 }
 
 /* QUANTIZE from int8, RELU and RELU6: a 1 x 1 window that changes the scale. */
@@ -409,8 +309,8 @@ static bool lower_rescaling(const struct lowering *lowering)
     return expect_output(lowering, config->in_height == config->out_height &&
                                        config->in_width == config->out_width &&
                                        config->in_depth == config->out_depth) &&
-           scale_of(lowering, factor, &scale) && add_weights(lowering, all_ones) &&
-           add_common_scale(lowering, scale);
+           constants_scale(lowering, factor, &scale) && constants_add_weights(lowering, all_ones) &&
+           constants_add_scale(lowering, scale);
 }
 
 /* One tile, which hands the whole tensor to the host. */
@@ -431,10 +331,10 @@ static bool lower_softmax(const struct lowering *lowering)
     if (!(factor > 1))
         return bad_input(lowering->error, "its beta times its input's scale is too small");
     struct scale scale;
-    if (!scale_of(lowering, fmin(factor, INT32_MAX), &scale))
+    if (!constants_scale(lowering, fmin(factor, INT32_MAX), &scale))
         return false;
     scale.bias = -((31 << 26) >> scale.shift);
-    return add_common_scale(lowering, scale);
+    return constants_add_scale(lowering, scale);
 }
 
 lower_function *lowering_of(enum builtin code)
