@@ -30,10 +30,10 @@ void log_message(const char *format, ...)
     transient_shown = false;
 }
 
-bool log_is_terminal(void)
+bool log_can_redraw(int descriptor)
 {
     const char *kind = getenv("TERM");
-    return isatty(STDERR_FILENO) && !(kind && strcmp(kind, "dumb") == 0);
+    return isatty(descriptor) && !(kind && strcmp(kind, "dumb") == 0);
 }
 
 void log_transient(const char *line)

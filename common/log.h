@@ -7,7 +7,8 @@
 /* Writes "upset: ...". Control characters in the arguments are made harmless. */
 __attribute__((format(printf, 1, 2))) void log_message(const char *format, ...);
 
-bool log_is_terminal(void);
+/* Whether it is a terminal that takes escape sequences. */
+bool log_can_redraw(int descriptor);
 
 /* Terminals only: shows a line until the next call or message. "" takes it away. */
 void log_transient(const char *line);

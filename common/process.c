@@ -60,6 +60,12 @@ static void note_signal(int number)
     asked_to_stop = 1;
 }
 
+void process_survive_failed_writes(void)
+{
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+}
+
 void process_catch_signals(void)
 {
     struct sigaction action = {.sa_handler = note_signal, .sa_flags = SA_RESTART}, hang_up;
@@ -67,9 +73,7 @@ void process_catch_signals(void)
     sigaction(SIGTERM, &action, NULL);
     if (sigaction(SIGHUP, NULL, &hang_up) == 0 && hang_up.sa_handler != SIG_IGN) /* nohup */
         sigaction(SIGHUP, &action, NULL);
-    /* A closed pipe and a file size limit are errors to report, not reasons to die. */
-    signal(SIGPIPE, SIG_IGN);
-    signal(SIGXFSZ, SIG_IGN);
+    process_survive_failed_writes();
 }
 
 bool process_asked_to_stop(void)

@@ -20,7 +20,11 @@ unsigned process_cores(void);
 
 struct uuid process_new_uuid(void);
 
-/* From now on SIGINT, SIGTERM and SIGHUP only ask the process to stop. A second SIGINT ends it. */
+/* From now on a closed pipe and a file size limit are errors to report, not reasons to die. */
+void process_survive_failed_writes(void);
+
+/* Also, from now on SIGINT, SIGTERM and SIGHUP only ask the process to stop. A second SIGINT ends
+ * it. */
 void process_catch_signals(void);
 bool process_asked_to_stop(void);
 

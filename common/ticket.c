@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <jansson.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
 #include <zmq.h>
 
@@ -119,7 +120,9 @@ bool ticket_read(struct ticket *ticket, const char *path, struct error *error)
     struct buffer text = {0};
     bool piped = strcmp(path, "-") == 0, ok = true;
     char c = '\0';
-    if (!piped)
+    struct stat about;
+    if (!piped &&
+        (stat(path, &about) != 0 || !S_ISREG(about.st_mode) || about.st_size <= TICKET_LIMIT))
         ok = file_read(path, TICKET_LIMIT, &text, error);
     while (piped && c != '\n' && text.size < TICKET_LIMIT && read(STDIN_FILENO, &c, 1) == 1)
         buffer_append(&text, &c, 1);

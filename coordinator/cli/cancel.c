@@ -7,8 +7,8 @@ enum { LONGEST_NAME = 1024 };
 static bool run(struct arguments *arguments, struct error *error)
 {
     const char *name = arguments_operands(arguments)[0];
-    if (!*name || strlen(name) > LONGEST_NAME)
-        return bad_input(error, "that is not the name of a campaign");
+    if (strlen(name) > LONGEST_NAME)
+        return bad_input(error, "'%.100s...' is too long for the name of a campaign", name);
     struct remote remote = {0};
     json_t *row =
         remote_init(&remote, arguments, error) ? client_cancel(&remote.client, name, error) : NULL;

@@ -110,6 +110,8 @@ static bool parse(struct arguments *arguments, char *const *words, struct error 
     struct words *operands = &arguments->operands;
     bool flags_ended = false;
     for (size_t at = 0; words[at]; at++) {
+        if (!words[at][0])
+            return bad_input(error, "an argument is empty; see `upset %s --help`", command->name);
         if (flags_ended || words[at][0] != '-' || !words[at][1])
             operands->items[operands->count++] = words[at];
         else if (strcmp(words[at], "--") == 0)
@@ -150,6 +152,11 @@ int command_main(const struct command *command, char *const *words)
     return (int)error.status;
 }
 
+const struct command *arguments_command(const struct arguments *arguments)
+{
+    return arguments->command;
+}
+
 const char *const *arguments_operands(const struct arguments *arguments)
 {
     return arguments->operands.items;
@@ -175,6 +182,40 @@ size_t arguments_count(const struct arguments *arguments, const char *flag)
 const char *arguments_text(const struct arguments *arguments, const char *flag)
 {
     return arguments_all(arguments, flag)[0];
+}
+
+bool arguments_need(const struct arguments *arguments, const char *flag, const char **text,
+                    struct error *error)
+{
+    const struct command *command = arguments->command;
+    *text = arguments_text(arguments, flag);
+    return *text ||
+           bad_input(error, "%s needs --%s %s; see `upset %s --help`", command->name, flag,
+                     command->flags[find_flag(arguments, flag, strlen(flag))].value, command->name);
+}
+
+struct items arguments_items(const struct arguments *arguments, const char *flag)
+{
+    LIST(char *) items = {0};
+    for (const char *const *value = arguments_all(arguments, flag); *value; value++)
+        for (const char *at = *value, *end = NULL; !end || *end; at = end + 1) {
+            at += strspn(at, " ");
+            end = strchrnul(at, ',');
+            size_t length = (size_t)(end - at);
+            while (length && at[length - 1] == ' ')
+                length--;
+            *LIST_ADD(items) = copy_bytes(at, length);
+        }
+    *LIST_ADD(items) = NULL;
+    return (struct items){items.items, items.count - 1};
+}
+
+void items_finish(struct items *items)
+{
+    for (size_t i = 0; i < items->count; i++)
+        free(items->texts[i]);
+    free(items->texts);
+    *items = (struct items){0};
 }
 
 bool arguments_integer(const struct arguments *arguments, const char *flag, uint64_t least,

@@ -31,9 +31,8 @@ struct command {
     const char *name;
     const char *operands; /* as help shows them */
     size_t least_operands, most_operands;
-    const char *summary; /* one line */
-    const char
-        *description; /* paragraphs, ending with an example; indented lines are not wrapped */
+    const char *summary;     /* one line */
+    const char *description; /* paragraphs and then examples, which are indented */
     const struct flag *flags;
     bool (*run)(struct arguments *arguments, struct error *error);
 };
@@ -41,6 +40,8 @@ struct command {
 /* Parses the arguments after the command's name, answers --help, runs the command, prints its
  * error, and returns the exit status. */
 int command_main(const struct command *command, char *const *words);
+
+const struct command *arguments_command(const struct arguments *arguments);
 
 /* These end with NULL. */
 const char *const *arguments_operands(const struct arguments *arguments);
@@ -50,6 +51,18 @@ size_t arguments_count(const struct arguments *arguments, const char *flag);
 
 /* NULL if the flag was not given; "" for one that takes no value. */
 const char *arguments_text(const struct arguments *arguments, const char *flag);
+
+/* The same for a flag that must be given. */
+bool arguments_need(const struct arguments *arguments, const char *flag, const char **text,
+                    struct error *error);
+
+/* All values of a flag, split at commas and trimmed. They end with NULL, and must be finished. */
+struct items {
+    char **texts;
+    size_t count;
+};
+struct items arguments_items(const struct arguments *arguments, const char *flag);
+void items_finish(struct items *items);
 
 /* These leave `*value` as it is if the flag was not given. */
 bool arguments_integer(const struct arguments *arguments, const char *flag, uint64_t least,

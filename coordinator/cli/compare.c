@@ -2,18 +2,18 @@
 #include <stdlib.h>
 
 #include "coordinator/cli/commands.h"
+#include "coordinator/cli/destination.h"
 #include "coordinator/cli/operand.h"
 #include "coordinator/cli/rates.h"
 #include "coordinator/report/comparison.h"
 #include "coordinator/report/limit.h"
 #include "coordinator/report/verdict.h"
 
-static bool read_side(struct side *side, const char *operand, const char *output,
-                      struct error *error)
+static bool read_side(struct side *side, const char *operand, struct error *error)
 {
     const char *campaign = NULL;
-    char *path = operand_database(operand, output, &campaign, error);
-    bool ok = path && side_init(side, path, campaign, error);
+    char *path = operand_split(operand, &campaign);
+    bool ok = side_init(side, path, campaign, error);
     free(path);
     return ok;
 }
@@ -21,15 +21,13 @@ static bool read_side(struct side *side, const char *operand, const char *output
 static bool run(struct arguments *arguments, struct error *error)
 {
     const char *const *operands = arguments_operands(arguments);
-    const char *output = arguments_text(arguments, "output");
-    int format = (int)format_of_path(output);
+    struct destination destination = {0};
     struct rates rates = {0};
     struct side baseline = {0}, hardened = {0};
     struct document document = {0};
-    if (arguments_choice(arguments, "format", all_format_names, &format, error) &&
-        arguments_rates(arguments, &rates, error) &&
-        read_side(&baseline, operands[0], output, error) &&
-        read_side(&hardened, operands[1], output, error))
+    if (destination_read(&destination, arguments, error) &&
+        arguments_rates(arguments, &rates, error) && read_side(&baseline, operands[0], error) &&
+        read_side(&hardened, operands[1], error))
         document.data = comparison_describe(&baseline, &hardened, rates, error);
     side_finish(&baseline);
     side_finish(&hardened);
@@ -37,7 +35,7 @@ static bool run(struct arguments *arguments, struct error *error)
         return false;
     verdict_arrange(&document);
     bool ok =
-        document_write(&document, (enum format)format, output, error) &&
+        document_write(&document, destination.format, destination.path, error) &&
         (!arguments_text(arguments, "fail-if-worse") || limit_not_worse(document.data, error));
     document_finish(&document);
     return ok;

@@ -4,7 +4,6 @@
 #include "coordinator/cli/running.h"
 #include "coordinator/report/document/document.h"
 #include "coordinator/report/document/output.h"
-#include "coordinator/store/store.h"
 #include "worker/models/model.h"
 
 /* `trouble` is NULL if the run came to its exit. */
@@ -32,8 +31,6 @@ static bool save(const struct subject *subject, const char *path, struct error *
         return bad_input(error,
                          "--output: the model %s has no output file; redirect what it prints",
                          subject->model->name);
-    if (store_claims_file(path, path))
-        return bad_input(error, "--output %s would overwrite a database; name another file", path);
     return output_write(path, subject->golden.output_file, error);
 }
 
@@ -44,10 +41,11 @@ static bool run(struct arguments *arguments, struct error *error)
     struct job job = {0};
     struct subject subject = {0};
     bool ok = arguments_choice(arguments, "format", format_names, &format, error) &&
+              destination_check(arguments, "output", error) &&
               running_load_job(arguments, arguments_operands(arguments)[0], &job, error) &&
               subject_init(&subject, &job, NULL, error);
     ok = ok && (!path || save(&subject, path, error));
-    if (subject.target && (!path || (ok && format != FORMAT_TEXT && strcmp(path, "-") != 0)))
+    if (subject.target && (!path || (ok && format != FORMAT_TEXT && !output_is_standard(path))))
         ok = show(&subject.golden, ok ? NULL : error->text, (enum format)format, error) && ok;
     arguments_set_status(arguments, subject.golden.exit_status);
     subject_finish(&subject);
@@ -57,7 +55,7 @@ static bool run(struct arguments *arguments, struct error *error)
 
 const struct command exec_command = {
     .name = "exec",
-    .operands = "CAMPAIGN.yaml|PROGRAM.elf",
+    .operands = CAMPAIGN_OPERAND,
     .least_operands = 1,
     .most_operands = 1,
     .summary = "do the golden run alone, and print the program's output",
@@ -69,11 +67,9 @@ const struct command exec_command = {
         "  upset exec sort.elf",
     .flags =
         (const struct flag[]){
-            {"set", "KEY=VALUE", "override a campaign key, such as machine.isa=rv32imac", true},
+            JOB_FLAGS,
             {"format", "text|json", "json has the output, the status and the cycles in one object"},
-            {"output", "FILE.npy", "write a network's outputs to this file, in place of the text"},
-            {"engine", "fast|plain",
-             "plain takes a network through the accelerator cycle by cycle"},
+            {"output", "FILE", "write a network's outputs to this .npy file, in place of the text"},
             {0},
         },
     .run = run,

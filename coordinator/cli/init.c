@@ -2,7 +2,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "common/log.h"
@@ -10,6 +9,7 @@
 #include "coordinator/campaign/campaign.h"
 #include "coordinator/campaign/compose.h"
 #include "coordinator/cli/commands.h"
+#include "coordinator/cli/destination.h"
 #include "coordinator/plan/census.h"
 #include "coordinator/report/document/output.h"
 
@@ -45,9 +45,7 @@ static void tell_next_step(const struct findings *findings, const char *path)
 /* What goes to a stream has its paths from the current folder. */
 static bool write_campaign(const struct findings *findings, const char *path, struct error *error)
 {
-    struct stat about;
-    bool is_stream = strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0 ||
-                     (stat(path, &about) == 0 && !S_ISREG(about.st_mode));
+    bool is_stream = output_is_stream(path);
     struct buffer text = {0};
     bool ok = campaign_compose(findings, is_stream ? "-" : path, &text, error) &&
               (is_stream ? output_write : write_new)(path, buffer_span(&text), error);
@@ -64,7 +62,7 @@ static bool run(struct arguments *arguments, struct error *error)
     struct study study = {0};
     struct findings findings = {&study.job, arguments_all(arguments, "set"),
                                 .subject = &study.subject, .survey = &study.survey};
-    bool ok = campaign_can_name(file, error) &&
+    bool ok = destination_check(arguments, "output", error) && campaign_can_name(file, error) &&
               campaign_load_bare(&study.job, file, findings.overrides, &findings.awaited, error) &&
               study_init(&study, NULL, error);
     if (ok) {

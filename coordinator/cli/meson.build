@@ -7,6 +7,7 @@ cli = declare_dependency(
     'command.c',
     'commands.c',
     'compare.c',
+    'destination.c',
     'exec.c',
     'help.c',
     'init.c',

@@ -1,23 +1,21 @@
-/* The files that a command line names: databases and their campaigns, tables, and outputs. */
+/* The databases that a command line names, as DB[:NAME]. */
 #ifndef UPSET_COORDINATOR_CLI_OPERAND_H
 #define UPSET_COORDINATOR_CLI_OPERAND_H
 
 #include "coordinator/cli/command.h"
+#include "coordinator/store/store.h"
 
-/* Splits DB[:NAME], and returns the path, which the caller frees. A file whose own name has a colon
- * comes first. NULL if `output`, which may be NULL itself, would overwrite a database. */
-char *operand_database(const char *operand, const char *output, const char **campaign,
-                       struct error *error);
+/* For a command that takes one campaign. */
+// clang-format off
+#define CAMPAIGN_FLAG {"campaign", "NAME", "as in DB:NAME; needed if the database has several"}
+// clang-format on
 
-/* The same for the first operand of a command that also has --campaign. */
-char *operand_or_flag(const struct arguments *arguments, const char *output, const char **campaign,
-                      struct error *error);
+/* Returns the path, which the caller frees. A file whose own name has a colon comes first.
+ * `*campaign` is NULL if there is no name. */
+char *operand_split(const char *operand, const char **campaign);
 
-/* Refuses an --output that would overwrite the table at `path`, or any database. */
-bool operand_spare_table(const struct arguments *arguments, const char *path, struct error *error);
-
-/* The same for every table that these flags name. They end with NULL. */
-bool operand_spare_tables(const struct arguments *arguments, const char *const *flags,
-                          struct error *error);
+/* Opens the database. The campaign may also come from --campaign, if the command has that. */
+struct store *operand_open(const struct arguments *arguments, const char *operand,
+                           enum store_mode mode, const char **campaign, struct error *error);
 
 #endif

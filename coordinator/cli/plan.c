@@ -83,7 +83,7 @@ static bool run(struct arguments *arguments, struct error *error)
 
 const struct command plan_command = {
     .name = "plan",
-    .operands = "CAMPAIGN.yaml|PROGRAM.elf",
+    .operands = CAMPAIGN_OPERAND,
     .least_operands = 1,
     .most_operands = 1,
     .summary = "tell how large a campaign is, and what time and disk it will take",

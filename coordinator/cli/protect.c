@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "coordinator/cli/commands.h"
+#include "coordinator/cli/destination.h"
 #include "coordinator/cli/operand.h"
 #include "coordinator/cli/rates.h"
 #include "coordinator/report/protection/accelerator.h"
@@ -12,12 +13,10 @@ static bool read_database(const struct arguments *arguments, struct floorplan *p
                           struct rates *rates, struct error *error)
 {
     const char *campaign = NULL;
-    char *path = operand_database(arguments_operands(arguments)[0],
-                                  arguments_text(arguments, "output"), &campaign, error);
-    struct store *store = path ? store_open(path, STORE_READ, error) : NULL;
+    struct store *store =
+        operand_open(arguments, arguments_operands(arguments)[0], STORE_READ, &campaign, error);
     bool ok = store && accelerator_load_floorplan(plan, rates, store, campaign, error);
     store_close(store);
-    free(path);
     return ok;
 }
 
@@ -30,7 +29,8 @@ static bool read_floorplan(const struct arguments *arguments, struct floorplan *
     if (!blocks == !arguments_operands(arguments)[0])
         return bad_input(
             error, "name either a database, or a table with --blocks; see `upset protect --help`");
-    bool ok = (blocks ? floorplan_read_blocks(plan, blocks, error)
+    bool ok = arguments_exclusive(arguments, (const char *[]){"blocks", "campaign", NULL}, error) &&
+              (blocks ? floorplan_read_blocks(plan, blocks, error)
                       : read_database(arguments, plan, rates, error)) &&
               (!areas || floorplan_read_areas(plan, areas, error)) &&
               (*techniques || floorplan_read_techniques(plan, floorplan_built_in_name, error));
@@ -93,18 +93,15 @@ static bool read_budget(const struct arguments *arguments, double *budget, struc
 
 static bool run(struct arguments *arguments, struct error *error)
 {
-    static const char *const tables[] = {"blocks", "areas", "techniques", NULL};
     static const char *const questions[] = {"target-fit", "target-sdc", "asil", "area-budget",
                                             NULL};
-    const char *output = arguments_text(arguments, "output");
-    int format = (int)format_of_path(output);
+    struct destination destination = {0};
     struct protection_question question = {.target_fit = NAN, .area_budget = NAN};
     struct floorplan plan = {0};
     struct document document = {0};
-    if (arguments_choice(arguments, "format", all_format_names, &format, error) &&
+    if (destination_read(&destination, arguments, error) &&
         arguments_exclusive(arguments, questions, error) &&
         arguments_accelerator_rates(arguments, &question.rates, error) &&
-        operand_spare_tables(arguments, tables, error) &&
         read_floorplan(arguments, &plan, &question.rates, error) &&
         read_inference_time(arguments, &plan, &question, error) &&
         read_target(arguments, &plan, &question, error) &&
@@ -114,8 +111,9 @@ static bool run(struct arguments *arguments, struct error *error)
     if (!document.data)
         return false;
     protection_present(&document);
-    struct column *columns = format == FORMAT_CSV ? protection_tabulate(&document) : NULL;
-    bool ok = document_write(&document, (enum format)format, output, error);
+    struct column *columns =
+        destination.format == FORMAT_CSV ? protection_tabulate(&document) : NULL;
+    bool ok = document_write(&document, destination.format, destination.path, error);
     document_finish(&document);
     free(columns);
     return ok;
@@ -128,18 +126,19 @@ const struct command protect_command = {
     .summary = "find the cheapest protection for an accelerator's blocks",
     .description =
         "Gives each block nothing, DMR, Quatro or TSPC-DICE flip-flops, or a technique of your "
-        "own, "
-        "and prints the exact Pareto front of added area against SDC rate. With a target it finds "
+        "own, and prints the exact Pareto front of added area against SDC rate. With a target it "
+        "finds "
         "the cheapest choice that meets it, and with an area budget the best one within it. It is "
         "an estimate from a model, not a certification.\n\n"
         "The blocks come from an npu campaign, or from a table with the columns block, flip_flops, "
         "p_sdc and, if you have them, area, flip_flop_area and samples. A table of techniques has "
         "technique, block_cost, flip_flop_cost, upsets_left and logic_left.\n\n"
-        "Example:\n"
+        "Examples:\n"
         "  upset protect network.db --asil D --output front.html\n"
         "  upset protect --blocks blocks.csv --raw-fit 50 --target-fit 0.0005",
     .flags =
         (const struct flag[]){
+            CAMPAIGN_FLAG,
             {"blocks", "FILE", "a table of blocks, in place of a database"},
             {"areas", "FILE",
              "a table of block, area and flip_flop_area (default: flip-flop counts)"},

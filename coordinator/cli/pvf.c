@@ -9,6 +9,7 @@
 #include "coordinator/campaign/numeral.h"
 #include "coordinator/campaign/table.h"
 #include "coordinator/cli/commands.h"
+#include "coordinator/cli/destination.h"
 #include "coordinator/cli/operand.h"
 
 /* The paper's probability for ageing and low voltage, which ends its Table 4. */
@@ -52,44 +53,22 @@ static bool read_flag(const struct arguments *arguments, const char *flag,
     return !text || read_number(flag, text, range, number, error);
 }
 
-typedef LIST(char *) word_list;
-
-/* All values of a flag, split at commas. */
-static word_list words_of(const struct arguments *arguments, const char *flag)
-{
-    word_list words = {0};
-    for (const char *const *value = arguments_all(arguments, flag); *value; value++)
-        for (const char *at = *value, *end = NULL; !end || *end; at = end + 1) {
-            at += strspn(at, " ");
-            end = at + strcspn(at, ",");
-            *LIST_ADD(words) = copy_bytes(at, (size_t)(end - at));
-        }
-    return words;
-}
-
-static void words_finish(word_list *words)
-{
-    for (size_t i = 0; i < words->count; i++)
-        free(words->items[i]);
-    free(words->items);
-}
-
 static bool read_list(const struct arguments *arguments, const char *flag,
                       const struct range *range, number_list *numbers, struct error *error)
 {
-    word_list words = words_of(arguments, flag);
+    struct items words = arguments_items(arguments, flag);
     bool ok = true;
     for (size_t i = 0; ok && i < words.count; i++) {
-        const char *word = words.items[i];
+        const char *word = words.texts[i];
         double number = 0;
         /* 0,001 and 1,000 would pass for lists. */
         ok = (!i || word[0] != '0' || word[1] < '0' || word[1] > '9' ||
               bad_input(error, "--%s has '%.40s,%.40s', but a comma only separates numbers here",
-                        flag, words.items[i - 1], word)) &&
+                        flag, words.texts[i - 1], word)) &&
              read_number(flag, word, range, &number, error);
         *LIST_ADD(*numbers) = number;
     }
-    words_finish(&words);
+    items_finish(&words);
     return ok;
 }
 
@@ -186,9 +165,10 @@ static bool add_maps(const struct arguments *arguments, const struct map_flags *
         const char *path = arguments_all(arguments, flags->map)[at];
         char *name = file_stem(path);
         program->name = program->name ? program->name : copy_text(name);
-        if (programs > 1 || program_array_named(program, name)) {
+        for (size_t number = i + 1;
+             (programs > 1 && number == i + 1) || program_array_named(program, name); number++) {
             free(name);
-            name = format_text("%s%zu", flags->kind, i + 1);
+            name = format_text("%s%zu", flags->kind, number);
         }
         struct program_array *array = LIST_ADD(program->arrays);
         *array = (struct program_array){{name, flags->is_cache}, .overhead_from = "given"};
@@ -226,11 +206,9 @@ static bool add_database(const struct arguments *arguments, const char *text,
                          program_list *programs, struct error *error)
 {
     const char *campaign = NULL;
-    char *path = operand_database(text, arguments_text(arguments, "output"), &campaign, error);
-    struct store *store = path ? store_open(path, STORE_READ, error) : NULL;
+    struct store *store = operand_open(arguments, text, STORE_READ, &campaign, error);
     bool ok = store && programs_add_stored(programs, store, campaign, error);
     store_close(store);
-    free(path);
     return ok;
 }
 
@@ -250,14 +228,14 @@ static bool suits_cells(const struct mapped_program *program, const struct mappe
 
 static bool narrow(const struct arguments *arguments, program_list *programs, struct error *error)
 {
-    word_list names = words_of(arguments, "arrays");
+    struct items names = arguments_items(arguments, "arrays");
     bool ok = true;
     for (size_t i = 0; ok && i < programs->count; i++) {
         struct mapped_program *program = &programs->items[i];
-        ok = program_keep_arrays(program, names.items, names.count, error) &&
+        ok = program_keep_arrays(program, names.texts, names.count, error) &&
              (!arguments_text(arguments, "cells") || suits_cells(program, programs->items, error));
     }
-    words_finish(&names);
+    items_finish(&names);
     return ok;
 }
 
@@ -277,20 +255,17 @@ static bool gather(const struct arguments *arguments, unsigned spares, program_l
 
 static bool run(struct arguments *arguments, struct error *error)
 {
-    static const char *const tables[] = {"cache-map", "bias-map", "fault-map", "cells", NULL};
-    const char *output = arguments_text(arguments, "output");
-    int format = (int)format_of_path(output);
+    struct destination destination = {0};
     struct pvf_options options = {0};
     program_list programs = {0};
     struct document document = {0};
-    bool ok = arguments_choice(arguments, "format", all_format_names, &format, error) &&
-              operand_spare_tables(arguments, tables, error) &&
+    bool ok = destination_read(&destination, arguments, error) &&
               read_options(arguments, &options, error) &&
               gather(arguments, options.spares, &programs, error);
     if (ok) {
         document.data = pvf_figures(&programs, &options);
         pvf_present(&document);
-        ok = document_write(&document, (enum format)format, output, error);
+        ok = document_write(&document, destination.format, destination.path, error);
     }
     document_finish(&document);
     programs_finish(&programs);
@@ -311,7 +286,7 @@ const struct command pvf_command = {
         "A cache map has the column set, and the hits at each position from mru to lru. A bias map "
         "has entry, bias0, bias1 and, for entries of several bits, bit. A fault map has array, "
         "entry, and faulty_ways or bit and stuck_at. Cell designs have cell, size and pfail.\n\n"
-        "Example:\n"
+        "Examples:\n"
         "  upset pvf chase.db --pfail 16nm,1e-3 --output chase.html\n"
         "  upset pvf --cache-map l2.csv --block-bits 558 --miss-cycles 60 \\\n"
         "    --base-cycles 100000 --pfail 1e-3 --spares 1",

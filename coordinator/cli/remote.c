@@ -6,12 +6,11 @@ static const double DEFAULT_PATIENCE = 10;
 
 bool remote_init(struct remote *remote, const struct arguments *arguments, struct error *error)
 {
-    const char *ticket = arguments_text(arguments, "ticket");
+    const char *ticket = NULL;
     double patience = DEFAULT_PATIENCE;
     int format = FORMAT_TEXT;
-    if (!ticket)
-        return bad_input(error, "--ticket FILE is needed; `upset serve` writes it");
-    if (!arguments_duration(arguments, "give-up", &patience, error) ||
+    if (!arguments_need(arguments, "ticket", &ticket, error) ||
+        !arguments_duration(arguments, "give-up", &patience, error) ||
         !arguments_choice(arguments, "format", format_names, &format, error))
         return false;
     remote->format = (enum format)format;

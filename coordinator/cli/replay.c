@@ -1,9 +1,9 @@
 /* upset replay: one fault again, from the database alone. */
-#include <stdlib.h>
 #include <unistd.h>
 
 #include "common/log.h"
 #include "coordinator/cli/commands.h"
+#include "coordinator/cli/destination.h"
 #include "coordinator/cli/loopback.h"
 #include "coordinator/cli/operand.h"
 #include "coordinator/report/document/output.h"
@@ -143,23 +143,14 @@ static bool replay_fault(const struct request *request, const struct source *sou
     return ok;
 }
 
-static bool spares_database(const struct request *request, const char *path, struct error *error)
-{
-    return !request->program_path || !store_claims_file(path, request->program_path) ||
-           bad_input(error, "--save-program %s would overwrite a database; name another file",
-                     request->program_path);
-}
-
 static bool run(struct arguments *arguments, struct error *error)
 {
     struct request request;
-    if (!read_request(arguments, &request, error))
+    if (!read_request(arguments, &request, error) ||
+        !destination_check(arguments, "save-program", error))
         return false;
-    char *path = operand_or_flag(arguments, NULL, &request.campaign, error);
-    struct source source = {path && spares_database(&request, path, error)
-                                ? store_open(path, STORE_READ, error)
-                                : NULL};
-    free(path);
+    struct source source = {operand_open(arguments, arguments_operands(arguments)[0], STORE_READ,
+                                         &request.campaign, error)};
     struct subject subject = {0};
     bool ok = source.store && load_source(&source, request.campaign, error) &&
               (!request.program_path || save_program(&source, request.program_path, error));
@@ -192,7 +183,7 @@ const struct command replay_command = {
             {"cycle", "T", "when the fault strikes; a permanent one needs none"},
             {"location", "L", "a number, a register or VARIABLE[+OFFSET], if there is a choice"},
             {"bit", "B", "which of the location's faults, from 0"},
-            {"campaign", "NAME", "needed if the database has several"},
+            CAMPAIGN_FLAG,
             {"steps", "N", "list at most so many steps (default: 20)"},
             FORMAT_FLAG,
             {"gdb", "PORT", "then wait at the fault for gdb on 127.0.0.1; 0 picks a port"},

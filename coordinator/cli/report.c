@@ -1,33 +1,30 @@
 /* upset report: the results that a database holds. */
 #include "coordinator/report/report.h"
 
-#include <stdlib.h>
-
 #include "coordinator/cli/commands.h"
+#include "coordinator/cli/destination.h"
 #include "coordinator/cli/operand.h"
 #include "coordinator/cli/rates.h"
 #include "coordinator/report/limit.h"
 
 static bool run(struct arguments *arguments, struct error *error)
 {
-    const char *output = arguments_text(arguments, "output");
-    int format = (int)format_of_path(output);
+    struct destination destination = {0};
     struct rates rates = {0};
     const char *most = arguments_text(arguments, "fail-above");
     struct limit limit = {0};
     if ((most && !limit_read(most, &limit, error)) ||
         !arguments_accelerator_rates(arguments, &rates, error) ||
-        !arguments_choice(arguments, "format", all_format_names, &format, error))
+        !destination_read(&destination, arguments, error))
         return false;
     const char *campaign = NULL;
-    char *path = operand_or_flag(arguments, output, &campaign, error);
-    struct store *store = path ? store_open(path, STORE_READ, error) : NULL;
-    free(path);
-    struct document document = {.illustrated = format == FORMAT_HTML};
+    struct store *store =
+        operand_open(arguments, arguments_operands(arguments)[0], STORE_READ, &campaign, error);
+    struct document document = {.illustrated = destination.format == FORMAT_HTML};
     bool ok = store && report_build(&document, store, campaign, rates, error);
     store_close(store);
     ok = ok && (!most || limit_applies(limit, document.data, error)) &&
-         document_write(&document, (enum format)format, output, error) &&
+         document_write(&document, destination.format, destination.path, error) &&
          (!most || limit_holds(limit, document.data, error));
     document_finish(&document);
     return ok;

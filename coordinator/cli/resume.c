@@ -36,11 +36,10 @@ static bool run(struct arguments *arguments, struct error *error)
     struct running running = {0};
     process_catch_signals();
     const char *name = NULL;
-    char *path = running_init(&running, arguments, error)
-                     ? operand_or_flag(arguments, NULL, &name, error)
-                     : NULL;
-    struct store *store = path ? store_open(path, STORE_WRITE, error) : NULL;
-    free(path);
+    struct store *store =
+        running_init(&running, arguments, error)
+            ? operand_open(arguments, arguments_operands(arguments)[0], STORE_WRITE, &name, error)
+            : NULL;
     bool ok = store && resume(&running, store, name, engine, error);
     store_close(store);
     running_finish(&running);

@@ -60,7 +60,8 @@ static bool run(struct arguments *arguments, struct error *error)
         const char *given = arguments_text(arguments, "db");
         char *path = given ? copy_text(given)
                            : format_text("%s.db", setting_text(study.job.settings, "name"));
-        ok = run_into(&running, path, &study, error);
+        ok = destination_spares(arguments, "output", path, error) &&
+             run_into(&running, path, &study, error);
         free(path);
     }
     study_finish(&study);
@@ -70,7 +71,7 @@ static bool run(struct arguments *arguments, struct error *error)
 
 const struct command run_command = {
     .name = "run",
-    .operands = "CAMPAIGN.yaml|PROGRAM.elf",
+    .operands = CAMPAIGN_OPERAND,
     .least_operands = 1,
     .most_operands = 1,
     .summary = "run a campaign and print its report",

@@ -25,6 +25,10 @@ bool running_load_job(const struct arguments *arguments, const char *path, struc
         !campaign_load(job, path, arguments_all(arguments, "set"), error))
         return false;
     job->engine = (enum engine_kind)engine;
+    for (size_t i = 0; i < job->files.count; i++)
+        if (!destination_spares(arguments, "output",
+                                setting_text(job->settings, job->files.items[i].key), error))
+            return false;
     return true;
 }
 
@@ -51,35 +55,27 @@ bool running_read_server(const struct arguments *arguments, const char *endpoint
 
 static bool read_hosts(struct running *running, struct error *error)
 {
-    bool ok = true;
-    for (const char *const *list = arguments_all(running->arguments, "hosts"); *list; list++)
-        for (const char *host = *list, *end = NULL; host; host = *end ? end + 1 : NULL) {
-            host += strspn(host, " ");
-            end = strchrnul(host, ',');
-            /* ssh would take a leading dash for one of its options. */
-            if (end == host || *host == '-')
-                ok = bad_input(error, "--hosts: '%s' is not a list of hosts, such as a,b", *list);
-            *LIST_ADD(running->hosts) = copy_bytes(host, (size_t)(end - host));
-        }
-    *LIST_ADD(running->hosts) = NULL;
-    return ok;
+    running->hosts = arguments_items(running->arguments, "hosts");
+    /* ssh would take a leading dash for one of its options. */
+    for (char *const *host = running->hosts.texts; *host; host++)
+        if (!**host || **host == '-')
+            return bad_input(error, "--hosts must be a list of hosts, such as a,b; '%s' is none",
+                             *host);
+    return true;
 }
 
 bool running_init(struct running *running, const struct arguments *arguments, struct error *error)
 {
     running->arguments = arguments;
     uint64_t jobs = 0;
-    int format = FORMAT_TEXT;
     if (!arguments_integer(arguments, "jobs", 1, MOST_JOBS, &jobs, error) ||
-        !arguments_choice(arguments, "format", format_names, &format, error) ||
-        !read_hosts(running, error))
+        !destination_read(&running->destination, arguments, error) || !read_hosts(running, error))
         return false;
     const char *ssh = arguments_text(arguments, "ssh"),
                *listen = arguments_text(arguments, "listen");
-    running->format = (enum format)format;
-    running->launch =
-        (struct launch){(unsigned)jobs, arguments_text(arguments, "launch"), running->hosts.items,
-                        ssh ? ssh : "ssh", arguments_text(arguments, "remote-upset")};
+    running->launch = (struct launch){(unsigned)jobs, arguments_text(arguments, "launch"),
+                                      (const char *const *)running->hosts.texts, ssh ? ssh : "ssh",
+                                      arguments_text(arguments, "remote-upset")};
     running->options.launch = &running->launch;
 
     bool elsewhere = running->launch.prefix || *running->launch.hosts;
@@ -98,9 +94,7 @@ bool running_init(struct running *running, const struct arguments *arguments, st
 
 void running_finish(struct running *running)
 {
-    for (size_t i = 0; i < running->hosts.count; i++)
-        free((void *)running->hosts.items[i]);
-    free(running->hosts.items);
+    items_finish(&running->hosts);
 }
 
 void running_offer_resume(struct buffer *out, const char *database)
@@ -174,9 +168,10 @@ bool running_conduct(const struct running *running, struct store *store, const i
         add_resume_command(running, store_path(store), several ? name : NULL, error);
         return false;
     }
-    struct document document = {0};
-    bool ok = report_build(&document, store, name, (struct rates){0}, error) &&
-              document_write(&document, running->format, NULL, error);
+    struct document document = {.illustrated = running->destination.format == FORMAT_HTML};
+    bool ok =
+        report_build(&document, store, name, (struct rates){0}, error) &&
+        document_write(&document, running->destination.format, running->destination.path, error);
     document_finish(&document);
     return ok && state == STATE_FINISHED;
 }

@@ -1,13 +1,13 @@
-/* What `run`, `resume` and `serve` share: their flags, and running campaigns on launched workers.
- */
+/* What commands that take campaigns share: their flags, and running on launched workers. */
 #ifndef UPSET_COORDINATOR_CLI_RUNNING_H
 #define UPSET_COORDINATOR_CLI_RUNNING_H
 
-#include "coordinator/cli/command.h"
+#include "coordinator/cli/destination.h"
 #include "coordinator/dispatch/running/conductor.h"
-#include "coordinator/report/document/document.h"
 
 enum { MOST_JOBS = 4096 };
+
+#define CAMPAIGN_OPERAND "CAMPAIGN.yaml|PROGRAM.elf|NETWORK.tflite"
 
 // clang-format off
 #define JOB_FLAGS \
@@ -20,7 +20,7 @@ enum { MOST_JOBS = 4096 };
 
 #define RUNNING_FLAGS \
     {"jobs", "N", "workers on each machine (default: one a core)"}, \
-    FORMAT_FLAG, \
+    OUTPUT_FLAGS, \
     {"launch", "COMMAND", "start the workers through this prefix, such as 'srun -N4'"}, \
     {"hosts", "A,B", "start the workers on these machines, over ssh", true}, \
     {"ssh", "COMMAND", "for --hosts, such as 'ssh -p 2222' (default: ssh)"}, \
@@ -29,7 +29,8 @@ enum { MOST_JOBS = 4096 };
     SERVER_FLAGS
 // clang-format on
 
-/* Reads JOB_FLAGS. Fills a zeroed job, which must be finished. */
+/* Reads JOB_FLAGS, and refuses an --output that is one of the job's files. Fills a zeroed job,
+ * which must be finished. */
 bool running_load_job(const struct arguments *arguments, const char *path, struct job *job,
                       struct error *error);
 
@@ -47,8 +48,8 @@ struct running {
     const struct arguments *arguments;
     struct server_options options;
     struct launch launch;
-    LIST(const char *) hosts;
-    enum format format;
+    struct items hosts;
+    struct destination destination;
 };
 
 /* Reads RUNNING_FLAGS into a zeroed structure, which must be finished. */

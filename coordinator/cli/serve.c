@@ -2,10 +2,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "common/file.h"
 #include "common/log.h"
 #include "coordinator/cli/commands.h"
-#include "coordinator/cli/operand.h"
 #include "coordinator/cli/running.h"
 #include "coordinator/dispatch/network/keys.h"
 #include "coordinator/dispatch/running/daemon.h"
@@ -37,20 +35,11 @@ static bool load_jobs(const struct arguments *arguments, struct service *service
 /* The tickets are written after the database is made, and would take its place. */
 static bool tickets_collide(const struct service *service)
 {
-    static const char *const endings[][2] = {
-        {"", ""}, {"", ".admin"}, {"-wal", ""}, {"-shm", ""}, {"-journal", ""}};
-    char *database = file_whole_path(service->database),
-         *ticket = file_whole_path(service->ticket_file);
-    bool collide = store_claims_file(database, ticket);
-    for (size_t i = 0; i < COUNT_OF(endings); i++) {
-        char *kept = format_text("%s%s", database, endings[i][0]),
-             *written = format_text("%s%s", ticket, endings[i][1]);
-        collide |= strcmp(kept, written) == 0;
-        free(kept);
-        free(written);
-    }
-    free(database);
-    free(ticket);
+    char *administrator = format_text("%s.admin", service->ticket_file);
+    bool collide = store_claims_file(service->database, service->ticket_file) ||
+                   destination_collides(service->ticket_file, service->database) ||
+                   destination_collides(administrator, service->database);
+    free(administrator);
     return collide;
 }
 
@@ -122,7 +111,7 @@ static bool run(struct arguments *arguments, struct error *error)
 
 const struct command serve_command = {
     .name = "serve",
-    .operands = "[CAMPAIGN.yaml|PROGRAM.elf]...",
+    .operands = "[" CAMPAIGN_OPERAND "]...",
     .most_operands = SIZE_MAX,
     .summary = "coordinate a queue of campaigns for workers that join",
     .description =

@@ -1,5 +1,6 @@
 /* upset sql: one query on a database. */
 #include "coordinator/cli/commands.h"
+#include "coordinator/cli/operand.h"
 #include "coordinator/report/document/rows.h"
 
 static bool run(struct arguments *arguments, struct error *error)
@@ -8,8 +9,14 @@ static bool run(struct arguments *arguments, struct error *error)
     int format = ROWS_TEXT;
     if (!arguments_choice(arguments, "format", rows_format_names, &format, error))
         return false;
-    struct store *store = store_open(operands[0], STORE_READ, error);
-    bool ok = store && rows_write(store, operands[1], (enum rows_format)format, error);
+    const char *campaign = NULL;
+    struct store *store = operand_open(arguments, operands[0], STORE_READ, &campaign, error);
+    bool ok = store &&
+              (!campaign || bad_input(error,
+                                      "%s: sql takes a whole database; choose a campaign in "
+                                      "the query, by the column `campaign`",
+                                      operands[0])) &&
+              rows_write(store, operands[1], (enum rows_format)format, error);
     store_close(store);
     return ok;
 }
@@ -22,7 +29,8 @@ const struct command sql_command = {
     .summary = "ask a database a question in SQL",
     .description =
         "Runs one SQLite statement and prints its rows. It only reads, and works while a campaign "
-        "runs. Start from the views campaigns, totals and experiments; docs/database.md describes "
+        "runs. Start from the views campaigns, totals and experiments; the page database.md "
+        "describes "
         "them all.\n\n"
         "Example:\n"
         "  upset sql sort.db 'SELECT space, outcome, estimate FROM totals'",

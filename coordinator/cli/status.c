@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#include "common/log.h"
 #include "coordinator/cli/commands.h"
 #include "coordinator/cli/remote.h"
 #include "coordinator/store/campaigns.h"
@@ -26,7 +27,7 @@ static bool run(struct arguments *arguments, struct error *error)
     for (bool again = ok; again;) {
         json_t *answer = client_status(&remote.client, error);
         if (answer && watch && remote.format == FORMAT_TEXT)
-            fputs(isatty(STDOUT_FILENO) ? "\033[H\033[J" : "\n", stdout);
+            fputs(log_can_redraw(STDOUT_FILENO) ? "\033[H\033[J" : "\n", stdout);
         ok = answer && remote_print(&remote, answer, error);
         again = ok && watch && has_work(answer) && fflush(stdout) == 0;
         json_decref(answer);

@@ -31,7 +31,7 @@ static bool run(struct arguments *arguments, struct error *error)
 
 const struct command submit_command = {
     .name = "submit",
-    .operands = "CAMPAIGN.yaml|PROGRAM.elf...",
+    .operands = CAMPAIGN_OPERAND "...",
     .least_operands = 1,
     .most_operands = SIZE_MAX,
     .summary = "add campaigns to a coordinator's queue",

@@ -8,6 +8,7 @@
 #include "common/pair.h"
 #include "common/setting.h"
 #include "coordinator/cli/commands.h"
+#include "coordinator/cli/destination.h"
 #include "coordinator/cli/operand.h"
 #include "coordinator/cli/rates.h"
 
@@ -55,12 +56,10 @@ static bool add_database(const struct arguments *arguments, const char *text,
                          workload_list *workloads, struct error *error)
 {
     const char *campaign = NULL;
-    char *path = operand_database(text, arguments_text(arguments, "output"), &campaign, error);
-    struct store *store = path ? store_open(path, STORE_READ, error) : NULL;
+    struct store *store = operand_open(arguments, text, STORE_READ, &campaign, error);
     bool ok = store && workloads_add_stored(workloads, store, campaign,
                                             arguments_text(arguments, "ipa"), error);
     store_close(store);
-    free(path);
     return ok;
 }
 
@@ -72,8 +71,7 @@ static bool gather(const struct arguments *arguments, workload_list *workloads, 
     if (!add_tables(arguments, workloads, error))
         return false;
     for (size_t i = 0; i < workloads->count; i++)
-        if (!operand_spare_table(arguments, workloads->items[i].source, error) ||
-            !operand_spare_table(arguments, workloads->items[i].rates.table.path, error))
+        if (!destination_spares(arguments, "output", workloads->items[i].rates.table.path, error))
             return false;
     return workloads->count ||
            bad_input(error, "name a database, or a table with --apa; see `upset two-level --help`");
@@ -81,18 +79,18 @@ static bool gather(const struct arguments *arguments, workload_list *workloads, 
 
 static bool run(struct arguments *arguments, struct error *error)
 {
-    const char *output = arguments_text(arguments, "output");
-    int format = (int)format_of_path(output);
+    struct destination destination = {0};
     struct two_level_options options = {arguments_text(arguments, "relative") != NULL, NAN};
     workload_list workloads = {0};
     struct document document = {0};
-    if (arguments_choice(arguments, "format", all_format_names, &format, error) &&
+    if (destination_read(&destination, arguments, error) &&
         arguments_amount(arguments, "target-fit", 1e-15, 1e15, &options.target, error) &&
         gather(arguments, &workloads, error))
         document.data = two_level_figures(&workloads, &options, error);
     if (document.data)
         two_level_present(&document);
-    bool ok = document.data && document_write(&document, (enum format)format, output, error);
+    bool ok =
+        document.data && document_write(&document, destination.format, destination.path, error);
     document_finish(&document);
     workloads_finish(&workloads);
     return ok;
@@ -111,7 +109,7 @@ const struct command two_level_command = {
         "group, share, manifestation, p_sdc and, for intervals, samples. Campaigns have the groups "
         "IADD, FADD, IMAD, FFMA, LDS, ISETP and BRA, and the manifestations 1-bit, 2-bit, random, "
         "zero, two-threads and whole-warp; a rate table can have crash too.\n\n"
-        "Example:\n"
+        "Examples:\n"
         "  upset run sort.yaml --set faults.rates=k40\n"
         "  upset two-level sort.db --apa scan.csv --ipc 1.5 --target-fit 0.2",
     .flags =

@@ -28,11 +28,10 @@ static bool run(struct arguments *arguments, struct error *error)
 {
     struct worker_options options = {.patience = WORKER_PATIENCE,
                                      .attached = arguments_text(arguments, "attached") != NULL};
-    const char *ticket = arguments_text(arguments, "ticket");
+    const char *ticket = NULL;
     uint64_t jobs = default_jobs();
-    if (!ticket)
-        return bad_input(error, "worker needs --ticket FILE, which `upset serve` writes");
-    if (!arguments_integer(arguments, "jobs", 1, MOST_JOBS, &jobs, error) ||
+    if (!arguments_need(arguments, "ticket", &ticket, error) ||
+        !arguments_integer(arguments, "jobs", 1, MOST_JOBS, &jobs, error) ||
         !arguments_duration(arguments, "give-up", &options.patience, error))
         return false;
     bool piped = strcmp(ticket, "-") == 0;

@@ -126,7 +126,7 @@ static void the_file_gives_the_results_of_the_bare_program(void **state)
                  "for d in a bare fixed; do upset report $d.db --output $d.csv; done\n"
                  "cmp a.csv bare.csv; cmp a.csv fixed.csv");
     assert_refuses(scene, "a.yaml exists already", "init", "a.elf");
-    assert_refuses(scene, "a.elf exists already", "init", "a.elf", "--output", "a.elf");
+    assert_refuses(scene, "would overwrite a.elf", "init", "a.elf", "--output", "a.elf");
     assert_refuses(scene, "is a campaign already", "init", "a.yaml", "--output", "b.yaml");
     assert_refuses(scene, "missing.elf", "init", "missing.elf");
 }

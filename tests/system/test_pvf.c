@@ -26,6 +26,13 @@ static json_t *item(const json_t *object, const char *key, size_t index)
     return value;
 }
 
+static void maps_of_one_file_name_stay_apart(void **state)
+{
+    write_text("cache2.csv", "set,mru,lru\n0,120,60\n");
+    assert_refuses(*state, "only cache2, cache3", "pvf", CACHE("cache2.csv"), "--cache-map",
+                   "cache2.csv", BASE, "--arrays", "l2");
+}
+
 static void the_known_example_has_its_answers(void **state)
 {
     write_maps();
@@ -208,6 +215,7 @@ static void a_campaign_needs_no_new_simulation(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        scene_test(maps_of_one_file_name_stay_apart),
         scene_test(the_known_example_has_its_answers),
         scene_test(a_fault_map_has_the_failures_of_the_figures),
         scene_test(a_composite_is_one_long_run),

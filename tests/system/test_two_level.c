@@ -69,7 +69,7 @@ static void a_bad_table_is_refused_with_its_row(void **state)
         write_text("a.csv", cases[i][1]);
         assert_refuses(*state, cases[i][2], "two-level", "--ipa", "r.csv", "--apa", "a.csv");
     }
-    assert_refuses(*state, "would overwrite a table", "two-level", "--apa", "a.csv", "--ipc", "1",
+    assert_refuses(*state, "would overwrite a.csv", "two-level", "--apa", "a.csv", "--ipc", "1",
                    "--output", "./a.csv");
     assert_refuses(*state, "--ipc must be", "two-level", "--apa", "a.csv", "--ipc", "1,5");
     assert_refuses(*state, "name a database", "two-level");

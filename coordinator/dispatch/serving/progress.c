@@ -1,6 +1,7 @@
 #include "coordinator/dispatch/serving/progress.h"
 
 #include <math.h>
+#include <unistd.h>
 
 #include "common/log.h"
 #include "common/process.h"
@@ -72,7 +73,7 @@ void progress_show(struct progress *progress, size_t workers)
     double now = process_now(), passed = now - progress->shown;
     if (passed < BAR_INTERVAL)
         return;
-    bool bar = log_is_terminal();
+    bool bar = log_can_redraw(STDERR_FILENO);
     if (!bar && passed < fmin(LONGEST_LINE_INTERVAL,
                               fmax(SHORTEST_LINE_INTERVAL, (now - progress->started) / 4)))
         return;

@@ -36,9 +36,20 @@ static bool write_in_place(const char *path, struct span content, struct error *
     return ok;
 }
 
+bool output_is_standard(const char *path)
+{
+    return !path || strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0;
+}
+
+bool output_is_stream(const char *path)
+{
+    struct stat about;
+    return output_is_standard(path) || (stat(path, &about) == 0 && !S_ISREG(about.st_mode));
+}
+
 bool output_write(const char *path, struct span content, struct error *error)
 {
-    if (!path || strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0)
+    if (output_is_standard(path))
         return put(stdout, name_of(stdout), content, error);
     struct stat about;
     bool exists = stat(path, &about) == 0;

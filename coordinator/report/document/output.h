@@ -8,6 +8,12 @@
 #include "common/bytes.h"
 #include "common/error.h"
 
+/* Whether the path is NULL, "-" or /dev/stdout. */
+bool output_is_standard(const char *path);
+
+/* Whether it is that, a device or a pipe, where nothing is replaced. */
+bool output_is_stream(const char *path);
+
 /* To standard output if the path is NULL or "-". A regular file is replaced whole or not at all. */
 bool output_write(const char *path, struct span content, struct error *error);
 
