@@ -63,7 +63,7 @@ table_techniques() {
     echo "| \`UPSET_WITHOUT\` | Register scans (s) | Slower by | Long programs (s) | Slower by |"
     echo '| --- | ---: | ---: | ---: | ---: |'
     local technique scans samples
-    for technique in '' translation lanes merging proofs avx512 avx2; do
+    for technique in '' translation lanes stages merging proofs avx512 avx2; do
         scans=$(UPSET_WITHOUT=$technique mean_seconds large)
         samples=$(UPSET_WITHOUT=$technique mean_seconds long "$long_samples")
         echo "$scans $samples $technique"

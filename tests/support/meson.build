@@ -38,6 +38,7 @@ spied = [
   'runner_conclude',
   'solo_conclude',
   'translation_enter',
+  'variants_become',
 ]
 spy = declare_dependency(
   dependencies: support,

@@ -16,6 +16,7 @@ INTERCEPT(mmap64);
 INTERCEPT(mprotect);
 INTERCEPT(translation_enter);
 INTERCEPT(journey_run);
+INTERCEPT(variants_become);
 INTERCEPT(solo_conclude);
 INTERCEPT(runner_conclude);
 INTERCEPT(loop_foretell);
@@ -54,10 +55,18 @@ uint64_t spy_translation_enter(const struct translation *translation, const uint
     return left;
 }
 
-void spy_journey_run(struct convoy *convoy, const struct experiment *experiments, size_t count)
+void spy_journey_run(struct convoy *convoy, uint32_t first, uint32_t count, uint64_t halt)
 {
     spy.journeys++;
-    real_journey_run(convoy, experiments, count);
+    real_journey_run(convoy, first, count, halt);
+}
+
+void spy_variants_become(struct variants *variants, uint32_t number, uint64_t cycle,
+                         const struct patch *patches, uint32_t count)
+{
+    size_t before = variants->all.count;
+    real_variants_become(variants, number, cycle, patches, count);
+    spy.shared_variants += variants->all.count == before;
 }
 
 enum ending spy_solo_conclude(struct solo *solo)

@@ -9,7 +9,7 @@
 struct spy {
     uint64_t translated_cycles;
     uint64_t solo_runs, runs_to_the_end, proofs;
-    uint64_t journeys;
+    uint64_t journeys, shared_variants;
 
     /* Mappings that became executable. One that is also writable fails the test. */
     uint64_t executable_mappings;

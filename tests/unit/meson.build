@@ -37,6 +37,7 @@ unit_tests = {
   'translation': [spy],
   'traps': [support],
   'two_level_interval': [support, analysis],
+  'variants': [spy],
 }
 unicorn_library = dependency('unicorn', version: '>=2', include_type: 'system', required: false)
 if unicorn_library.found()

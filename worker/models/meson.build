@@ -60,6 +60,7 @@ models = declare_dependency(
     'cpu/fast/stuck.c',
     'cpu/fast/sweep.c',
     'cpu/fast/toll.c',
+    'cpu/fast/variants.c',
     'cpu/fault_settings.c',
     'cpu/golden.c',
     'cpu/idle.c',

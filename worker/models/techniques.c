@@ -5,8 +5,8 @@
 
 bool technique_is_on(enum technique technique)
 {
-    static const char *const names[] = {"translation", "lanes", "merging", "proofs",
-                                        "avx512",      "avx2",  "ripples"};
+    static const char *const names[] = {"translation", "lanes",  "stages", "merging",
+                                        "proofs",      "avx512", "avx2",   "ripples"};
     const char *off = getenv("UPSET_WITHOUT");
     return !off || !strstr(off, names[technique]);
 }

@@ -11,11 +11,12 @@ static size_t cell_numbers_size(const struct runner *runner)
     return runner->machine.board->map.arena_size / 4 * sizeof(uint32_t);
 }
 
-struct convoy *convoy_create(struct runner *runner, struct solo *solo)
+struct convoy *convoy_create(struct runner *runner, struct solo *solo, struct variants *variants)
 {
     struct convoy *convoy = allocate_sparse(sizeof *convoy);
     convoy->runner = runner;
     convoy->solo = solo;
+    convoy->variants = variants;
     convoy->vacant = UINT32_MAX;
     convoy->cell_numbers = allocate_sparse(cell_numbers_size(runner));
     *LIST_ADD(convoy->cells) = (struct cell){0};
@@ -135,25 +136,23 @@ static void find_vacancies(struct convoy *convoy)
     convoy->vacant = ended;
 }
 
-void convoy_add(struct convoy *convoy, const struct experiment *experiment)
+void convoy_add(struct convoy *convoy, uint32_t number)
 {
     if (!convoy->vacant)
         find_vacancies(convoy);
     unsigned group = convoy->filling, lane = lowest_bit(convoy->vacant);
     convoy->vacant &= convoy->vacant - 1;
-    convoy->experiments[group * LANES + lane] = experiment;
+    convoy->numbers[group * LANES + lane] = number;
     convoy->tolls[group * LANES + lane] = 0;
     party_add(&convoy->running, group, 1U << lane);
 
-    const struct machine *leader = &convoy->runner->machine;
-    const struct fault *fault = &experiment->fault;
-    if (fault->victim == VICTIM_REGISTER) {
-        convoy_open_register(convoy, fault->location, group)->lanes[lane] =
-            (uint32_t)fault_corrupt(fault, leader->hart.x[fault->location]);
-    } else {
-        uint32_t offset = memory_map_offset(&leader->board->map, fault->location, 1, ACCESS_ANY);
-        convoy_write_lane(convoy, group, lane, offset, 1,
-                          (uint32_t)fault_corrupt(fault, leader->memory.bytes[offset]));
+    const struct variant *variant = &convoy->variants->all.items[number];
+    const struct patch *patches = variant_patches(convoy->variants, variant);
+    for (const struct patch *patch = patches; patch < patches + variant->patches; patch++) {
+        struct vector *vector = patch->place < X_REGISTERS
+                                    ? convoy_open_register(convoy, patch->place, group)
+                                    : convoy_open_cell(convoy, patch->place, group);
+        vector->lanes[lane] = (vector->lanes[lane] & patch->keep) ^ patch->flip;
     }
 }
 
@@ -173,8 +172,32 @@ void convoy_remove(struct convoy *convoy, unsigned group, uint32_t lanes)
 void convoy_settle(struct convoy *convoy, unsigned group, uint32_t lanes, enum ending ending)
 {
     for (uint32_t left = lanes; left; left &= left - 1)
-        experiment_settle(convoy->experiments[group * LANES + lowest_bit(left)], ending);
+        variants_settle(convoy->variants, convoy->numbers[group * LANES + lowest_bit(left)],
+                        ending);
     convoy_remove(convoy, group, lanes);
+}
+
+static void note_difference(struct convoy *convoy, const struct vector *vector, uint32_t leader,
+                            uint32_t place, uint32_t lanes)
+{
+    lanes &= vector_unlike(vector, leader);
+    if (lanes)
+        *LIST_ADD(convoy->differences) = (struct difference){vector, lanes, place};
+}
+
+void convoy_find_differences(struct convoy *convoy, unsigned group, uint32_t lanes)
+{
+    convoy->differences.count = 0;
+    for (unsigned number = 1; number < X_REGISTERS; number++)
+        if (convoy->corrupt[number] >> group & 1)
+            note_difference(convoy, &convoy->registers[number][group],
+                            convoy->runner->machine.hart.x[number], number, lanes);
+    for (size_t i = 0; i < convoy->cells_of[group].count; i++) {
+        const struct cell *cell = &convoy->cells.items[convoy->cells_of[group].items[i]];
+        if (cell->corrupt >> group & 1)
+            note_difference(convoy, cell->vectors[group], convoy_leader_word(convoy, cell->offset),
+                            cell->offset, lanes);
+    }
 }
 
 bool convoy_is_corrupt(const struct convoy *convoy)

@@ -1,20 +1,14 @@
-/* A convoy: up to 2,048 experiments that take the same path through the program as one real
+/* A convoy: up to 2,048 variants that take the same path through the program as one real
  * machine, the leader. Each is a lane, and only what differs from the leader is kept: a register
  * or a word of memory has a vector for each group of 32 lanes in which some lane may differ. */
 #ifndef UPSET_WORKER_MODELS_CPU_FAST_CONVOY_H
 #define UPSET_WORKER_MODELS_CPU_FAST_CONVOY_H
 
 #include "worker/models/cpu/fast/solo.h"
+#include "worker/models/cpu/fast/variants.h"
 #include "worker/models/cpu/fast/vector.h"
-#include "worker/models/cpu/spaces/fault.h"
 
 enum { GROUPS = 64, CONVOY_SIZE = LANES * GROUPS };
-
-struct experiment {
-    struct fault fault;
-    struct endings *endings;
-    unsigned bit;
-};
 
 /* Vectors are allocated many at a time, and never move. */
 struct slab {
@@ -32,7 +26,7 @@ struct cell {
 struct difference {
     const struct vector *vector;
     uint32_t lanes;
-    uint32_t place; /* a register's number, or else an offset, which is always larger */
+    uint32_t place; /* as in a patch */
 };
 
 /* Some lanes of a convoy. */
@@ -48,10 +42,11 @@ struct convoy {
 
     struct runner *runner; /* the leader */
     struct solo *solo;     /* for lanes that leave */
+    struct variants *variants;
     struct party running;
-    unsigned filling; /* the group that new lanes join */
-    uint32_t vacant;  /* its lanes that are not running and are like the leader */
-    const struct experiment *experiments[CONVOY_SIZE];
+    unsigned filling;              /* the group that new lanes join */
+    uint32_t vacant;               /* its lanes that are not running and are like the leader */
+    uint32_t numbers[CONVOY_SIZE]; /* of the lanes' variants */
 
     unsigned until_inspection;
 
@@ -65,15 +60,10 @@ struct convoy {
     size_t corrupt_cells;
     bool cells_in_code; /* some lie in executable memory */
 
-    LIST(struct difference) differences; /* of the group whose lanes are leaving */
+    LIST(struct difference) differences;
     LIST(struct slab) slabs;
     size_t vectors_used;
 };
-
-static inline void experiment_settle(const struct experiment *experiment, enum ending ending)
-{
-    endings_set(experiment->endings, experiment->bit, ending);
-}
 
 static inline void party_add(struct party *party, unsigned group, uint32_t lanes)
 {
@@ -92,20 +82,23 @@ static inline unsigned party_size(const struct party *party)
 }
 
 /* An empty convoy. The others outlive it. */
-struct convoy *convoy_create(struct runner *runner, struct solo *solo);
+struct convoy *convoy_create(struct runner *runner, struct solo *solo, struct variants *variants);
 void convoy_destroy(struct convoy *convoy);
 
 /* Makes it empty again, once no lane is running. */
 void convoy_clear(struct convoy *convoy);
 
-/* Adds a lane that differs from the leader by the experiment's fault. */
-void convoy_add(struct convoy *convoy, const struct experiment *experiment);
+/* Adds a lane for a variant of the leader's cycle. */
+void convoy_add(struct convoy *convoy, uint32_t number);
 
-/* Takes lanes out. Whoever calls this settles their experiments. */
+/* Takes lanes out. Whoever calls this gives their variants a fate. */
 void convoy_remove(struct convoy *convoy, unsigned group, uint32_t lanes);
 
-/* Settles the lanes' experiments, and takes them out. */
+/* Settles the lanes' variants, and takes them out. */
 void convoy_settle(struct convoy *convoy, unsigned group, uint32_t lanes, enum ending ending);
+
+/* Lists, in `differences`, where these lanes of a group are unlike the leader. */
+void convoy_find_differences(struct convoy *convoy, unsigned group, uint32_t lanes);
 
 bool convoy_is_corrupt(const struct convoy *convoy);
 

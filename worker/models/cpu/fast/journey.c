@@ -1,5 +1,7 @@
 #include "worker/models/cpu/fast/journey.h"
 
+#include <stdlib.h>
+
 #include "worker/models/cpu/fast/lanes.h"
 #include "worker/models/cpu/fast/rehearsal.h"
 #include "worker/models/cpu/fast/toll.h"
@@ -8,6 +10,7 @@
 enum {
     LEG = 512, /* cycles between looks at whether going on together pays */
     WORK_A_CYCLE = 16,
+    MOST_PATCHES = 24, /* a lane with more stays where it is at a halt */
 };
 
 static lanes_function *widest_lanes(void)
@@ -19,29 +22,6 @@ static lanes_function *widest_lanes(void)
         return lanes_avx2;
 #endif
     return lanes_portable;
-}
-
-static void note_difference(struct convoy *convoy, const struct vector *vector, uint32_t leader,
-                            uint32_t place, uint32_t lanes)
-{
-    lanes &= vector_unlike(vector, leader);
-    if (lanes)
-        *LIST_ADD(convoy->differences) = (struct difference){vector, lanes, place};
-}
-
-static void find_differences(struct convoy *convoy, unsigned group, uint32_t lanes)
-{
-    convoy->differences.count = 0;
-    for (unsigned number = 1; number < X_REGISTERS; number++)
-        if (convoy->corrupt[number] >> group & 1)
-            note_difference(convoy, &convoy->registers[number][group],
-                            convoy->runner->machine.hart.x[number], number, lanes);
-    for (size_t i = 0; i < convoy->cells_of[group].count; i++) {
-        const struct cell *cell = &convoy->cells.items[convoy->cells_of[group].items[i]];
-        if (cell->corrupt >> group & 1)
-            note_difference(convoy, cell->vectors[group], convoy_leader_word(convoy, cell->offset),
-                            cell->offset, lanes);
-    }
 }
 
 /* Gives the leader the state of one lane of the group whose differences were found. */
@@ -64,15 +44,53 @@ static void let_go(struct convoy *convoy, const struct party *party)
         solo_gather(convoy->solo, party_size(party));
     for (uint64_t groups = party->groups; groups; groups &= groups - 1) {
         unsigned group = lowest_bit(groups);
-        find_differences(convoy, group, party->lanes[group]);
+        convoy_find_differences(convoy, group, party->lanes[group]);
         for (uint32_t lanes = party->lanes[group]; lanes; lanes &= lanes - 1) {
             solo_begin(convoy->solo);
             become(convoy, lowest_bit(lanes));
-            experiment_settle(convoy->experiments[group * LANES + lowest_bit(lanes)],
-                              solo_conclude(convoy->solo));
+            variants_settle(convoy->variants, convoy->numbers[group * LANES + lowest_bit(lanes)],
+                            solo_conclude(convoy->solo));
         }
         convoy_remove(convoy, group, party->lanes[group]);
     }
+}
+
+static int by_place(const void *left, const void *right)
+{
+    const struct difference *a = left, *b = right;
+    return (a->place > b->place) - (a->place < b->place);
+}
+
+/* Lanes that differ from the leader in few places become variants, and the others stay. */
+static void disband(struct convoy *convoy, unsigned group)
+{
+    uint32_t running = convoy->running.lanes[group], staying = 0, counts[LANES] = {0};
+    struct patch patches[LANES][MOST_PATCHES];
+    convoy_find_differences(convoy, group, running);
+    if (convoy->differences.count)
+        qsort(convoy->differences.items, convoy->differences.count, sizeof(struct difference),
+              by_place);
+    for (size_t i = 0; i < convoy->differences.count; i++) {
+        const struct difference *difference = &convoy->differences.items[i];
+        for (uint32_t lanes = difference->lanes & ~staying; lanes; lanes &= lanes - 1) {
+            unsigned lane = lowest_bit(lanes);
+            if (counts[lane] == MOST_PATCHES)
+                staying |= 1U << lane;
+            else
+                patches[lane][counts[lane]++] =
+                    (struct patch){difference->place, 0, difference->vector->lanes[lane]};
+        }
+    }
+    for (uint32_t lanes = running & ~staying; lanes; lanes &= lanes - 1) {
+        unsigned lane = lowest_bit(lanes);
+        uint32_t number = convoy->numbers[group * LANES + lane];
+        if (counts[lane])
+            variants_become(convoy->variants, number, convoy->runner->machine.hart.cycle,
+                            patches[lane], counts[lane]);
+        else
+            variants_settle(convoy->variants, number, ENDING_MASKED);
+    }
+    convoy_remove(convoy, group, running & ~staying);
 }
 
 static void settle_all(struct convoy *convoy, enum ending ending)
@@ -104,7 +122,7 @@ static void travel(struct convoy *convoy, lanes_function *run_lanes, uint64_t un
     }
 }
 
-void journey_run(struct convoy *convoy, const struct experiment *experiments, size_t count)
+void journey_run(struct convoy *convoy, uint32_t first, uint32_t count, uint64_t halt)
 {
     struct runner *runner = convoy->runner;
     const struct hart *hart = &runner->machine.hart;
@@ -112,11 +130,17 @@ void journey_run(struct convoy *convoy, const struct experiment *experiments, si
     struct hart snapshot;
     runner_save(runner, &snapshot);
     uint64_t travelled = 0;
-    for (size_t next = 0; hart->stop == RUNNING && !runner->abandoned;) {
-        while (next < count && experiments[next].fault.cycle == hart->cycle)
-            convoy_add(convoy, &experiments[next++]);
+    for (uint32_t next = first, end = first + count; hart->stop == RUNNING && !runner->abandoned;) {
+        while (next < end && convoy->variants->all.items[next].cycle == hart->cycle)
+            convoy_add(convoy, next++);
+        if (hart->cycle == halt) {
+            for (uint64_t groups = convoy->running.groups;
+                 groups && !variants_are_full(convoy->variants); groups &= groups - 1)
+                disband(convoy, lowest_bit(groups));
+            halt = NO_HALT;
+        }
         uint64_t start = hart->cycle,
-                 until = next < count ? experiments[next].fault.cycle : UINT64_MAX;
+                 until = next < end ? convoy->variants->all.items[next].cycle : halt;
         if (convoy_is_corrupt(convoy)) {
             travel(convoy, run_lanes, until < start + LEG ? until : start + LEG);
             runner_count_work(runner, (hart->cycle - start) * WORK_A_CYCLE);
@@ -129,7 +153,7 @@ void journey_run(struct convoy *convoy, const struct experiment *experiments, si
         } else {
             settle_all(convoy, ENDING_MASKED);
             convoy_clear(convoy);
-            if (next == count)
+            if (next == end)
                 break;
             runner_advance(runner, until);
         }
