@@ -174,7 +174,8 @@ bool campaign_compose(const struct findings *findings, const char *path, struct 
     const struct model *model = findings->subject->model;
     struct outline outline = {findings->job->settings, findings->survey->machine};
     outline_head(findings, &outline);
-    model->outline(findings->subject->target, &outline);
+    if (model->outline)
+        model->outline(findings->subject->target, &outline);
     outline_sampling(model, &outline);
     for (const char *const *override = findings->overrides; *override; override++)
         adopt_override(&outline, *override);

@@ -119,6 +119,8 @@ static bool replay_fault(const struct request *request, const struct source *sou
                          const struct subject *subject, struct error *error)
 {
     const struct model *model = subject->model;
+    if (!model->replay)
+        return bad_input(error, "the model %s cannot replay its faults", model->name);
     if (!request->has_bit && !model->bitless)
         return ask_for_fault(error);
     if (request->port != NO_PORT && !model->debug)

@@ -61,7 +61,7 @@ struct survey {
     struct space spaces[MOST_SPACES]; /* in the order of `faults.spaces` */
     unsigned space_count;
     uint64_t memory_bytes; /* that the golden run uses */
-    json_t *machine;       /* the campaign's `machine` section, with all that was inferred */
+    json_t *machine;       /* the section `machine`, with all that was inferred; or NULL */
     json_t *profile;       /* an object of what else the golden run showed, by topic; or NULL */
 };
 
@@ -203,7 +203,8 @@ struct model {
     /* The variable that a place with a register's name holds at an instruction, or NULL. A model
      * that cannot tell leaves this out. */
     const char *(*describe_holding)(void *target, unsigned space, uint64_t pc, uint64_t place);
-    /* Adds the model's keys to a new campaign file. Those that it sets must change no result. */
+    /* May be NULL. Adds the model's keys to a new campaign file. Those that it sets must change no
+     * result. */
     void (*outline)(const void *target, struct outline *outline);
 
     /* For workers, which do no survey. The plain engine keeps nothing between experiments. */
@@ -211,10 +212,12 @@ struct model {
                       struct upshot *upshot, const struct pulse *pulse);
     const struct fast_engine *fast; /* NULL: the plain one serves for both */
 
-    /* For replay. `locate` refuses a fault that is not in its space, and says what would be. */
+    /* For replay, both or neither. They get no survey. `locate` refuses a fault that is not in its
+     * space, and says what would be. */
     bool (*locate)(void *target, const struct fault_name *name, struct coordinate *coordinate,
                    struct error *error);
-    /* Fills a zeroed story, which must be finished. */
+    /* Fills a zeroed story, which must be finished. Unless it has a summary, `strike`, `turn` and
+     * `end` each need an action. */
     void (*replay)(void *target, const struct coordinate *coordinate, size_t most_events,
                    struct story *story);
     /* May be NULL. Stops at the fault, and serves gdb on a connected socket until it leaves. */
