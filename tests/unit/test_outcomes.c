@@ -197,6 +197,42 @@ static void every_function_of_a_name_is_marked(void **state)
     image_finish(&image);
 }
 
+static void a_function_that_is_left_only_as_a_copy_is_marked(void **state)
+{
+    (void)state;
+    static const struct flip flips[] = {{0, T0, 0, ENDING_DETECTED}};
+    expect_flips("bne t0, zero, panic.constprop.0;" EXIT "panic.constprop.0: ebreak",
+                 "{'outcomes': {'detected': ['panic']}}", flips, COUNT_OF(flips));
+}
+
+static void a_shared_name_is_refused_where_one_address_is_needed(void **state)
+{
+    (void)state;
+    struct image image = {0};
+    assemble(".data; sum: .word 0; other: .word 0; .text; go: addi a0, zero, 0; twin:" EXIT,
+             &image);
+    memcpy(image.labels.items[1].name, "sum", sizeof "sum");
+    memcpy(image.labels.items[3].name, "go", sizeof "go");
+    struct buffer file = {0};
+    image_write_elf(&image, &file);
+    static const char *const cases[][2] = {
+        {"{'outputs': [{'variable': 'sum', 'type': 'int32'}]}",
+         "outputs: the program has more than one symbol 'sum', as at 0x40000 and 0x40004; give an "
+         "address, or rename one"},
+        {"{'faults': {'window': {'from': 'go'}}}",
+         "faults.window.from: the program has more than one symbol 'go', as at 0x10000 and "
+         "0x10004; give an address, or rename one"},
+    };
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        struct rig rig;
+        assert_false(rig_try(&rig, buffer_span(&file), rig_keys(cases[i][0])));
+        assert_string_equal(rig.error.text, cases[i][1]);
+        rig_finish(&rig);
+    }
+    buffer_finish(&file);
+    image_finish(&image);
+}
+
 static void the_uart_prints_the_low_byte_and_is_in_no_space(void **state)
 {
     (void)state;
@@ -284,6 +320,8 @@ int main(void)
         cmocka_unit_test(only_what_happens_within_the_limit_counts),
         cmocka_unit_test(the_first_rule_that_applies_wins),
         cmocka_unit_test(every_function_of_a_name_is_marked),
+        cmocka_unit_test(a_function_that_is_left_only_as_a_copy_is_marked),
+        cmocka_unit_test(a_shared_name_is_refused_where_one_address_is_needed),
         cmocka_unit_test(the_uart_prints_the_low_byte_and_is_in_no_space),
         cmocka_unit_test(setting_the_baud_rate_prints_nothing),
         cmocka_unit_test(each_space_strikes_at_its_moment),

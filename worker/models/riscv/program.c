@@ -1,6 +1,7 @@
 #include "worker/models/riscv/program.h"
 
 #include <gelf.h>
+#include <inttypes.h>
 #include <stdlib.h>
 
 #include "common/text.h"
@@ -324,13 +325,29 @@ const struct symbol *program_function_at(const struct program *program, uint32_t
     return label;
 }
 
+/* Static symbols of several files may share a name. */
+static bool check_unique(const struct program *program, const struct symbol *symbol,
+                         struct error *error)
+{
+    for (size_t i = 0; i < program->symbols.count; i++) {
+        const struct symbol *other = &program->symbols.items[i];
+        if (other->global == symbol->global && other->address != symbol->address &&
+            strcmp(other->name, symbol->name) == 0)
+            return bad_input(error,
+                             "the program has more than one symbol '%s', as at 0x%" PRIx32
+                             " and 0x%" PRIx32 "; give an address, or rename one",
+                             symbol->name, symbol->address, other->address);
+    }
+    return true;
+}
+
 bool program_resolve(const struct program *program, const char *name, uint32_t *address,
                      struct error *error)
 {
     const struct symbol *symbol = program_symbol(program, name);
     if (symbol) {
         *address = symbol->address;
-        return true;
+        return check_unique(program, symbol, error);
     }
     uint64_t number = 0;
     if (naming_read_number(name, &number) && number <= UINT32_MAX) {

@@ -58,7 +58,8 @@ const uint8_t *program_bytes_at(const struct program *program, uint32_t address,
 /* The function that holds the address or, in assembly without sizes, the label before it. */
 const struct symbol *program_function_at(const struct program *program, uint32_t address);
 
-/* A symbol's address, or an address written as a number. */
+/* A symbol's address, or an address written as a number. It refuses a name that could mean
+ * several addresses. */
 bool program_resolve(const struct program *program, const char *name, uint32_t *address,
                      struct error *error);
 

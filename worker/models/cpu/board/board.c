@@ -57,15 +57,21 @@ void board_mark(struct board *board, uint32_t address, enum mark mark)
     map_put(&board->marks, address, map_get(&board->marks, address) | mark);
 }
 
-/* Static functions of several files may share the name, and the compiler may have made copies. */
-static void mark_namesakes(struct board *board, const char *name, enum mark mark)
+/* Static functions of several files may share the name, and the compiler may have made copies, or
+ * kept only those. Returns whether there is any that can run. */
+static bool mark_namesakes(struct board *board, const char *name, enum mark mark)
 {
     const struct program *program = &board->program;
+    bool found = false;
     for (size_t i = 0; i < program->symbols.count; i++) {
         const struct symbol *symbol = &program->symbols.items[i];
-        if (symbol_is_named(symbol, name) && program_is_code(program, symbol))
+        if (symbol_is_named(symbol, name) && program_is_code(program, symbol) &&
+            memory_map_region(&board->map, symbol->address, 1, ACCESS_EXECUTE)) {
             board_mark(board, symbol->address, mark);
+            found = true;
+        }
     }
+    return found;
 }
 
 static bool add_marks(struct board *board, const json_t *settings, const char *key, enum mark mark,
@@ -74,6 +80,8 @@ static bool add_marks(struct board *board, const json_t *settings, const char *k
     const json_t *names = setting_at(settings, key);
     for (size_t i = 0; i < json_array_size(names); i++) {
         const char *name = json_string_value(json_array_get(names, i));
+        if (mark_namesakes(board, name, mark))
+            continue;
         uint32_t address = 0;
         if (!program_resolve(&board->program, name, &address, error)) {
             error_prefix(error, "%s", key);
@@ -82,7 +90,6 @@ static bool add_marks(struct board *board, const json_t *settings, const char *k
         if (!memory_map_region(&board->map, address, 1, ACCESS_EXECUTE))
             return bad_input(error, "%s: '%s' is not in executable memory", key, name);
         board_mark(board, address, mark);
-        mark_namesakes(board, name, mark);
     }
     return true;
 }
