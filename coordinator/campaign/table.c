@@ -77,6 +77,12 @@ static void take_cell(void *bytes, size_t size, void *context)
     *LIST_ADD(sheet->open.cells) = copy_bytes(text.bytes, text.size);
 }
 
+/* A comment, or the fence around a table that was copied from Markdown. */
+static bool is_remark(const char *cell)
+{
+    return *cell == '#' || strncmp(cell, "```", 3) == 0;
+}
+
 static void take_row(int terminator, void *context)
 {
     (void)terminator;
@@ -85,7 +91,7 @@ static void take_row(int terminator, void *context)
     sheet->open = (struct table_row){.number = row.number + 1};
     while (row.cells.count && !*row.cells.items[row.cells.count - 1])
         free(row.cells.items[--row.cells.count]);
-    if (row.cells.count > 1 || (row.cells.count && *row.cells.items[0] != '#'))
+    if (row.cells.count > 1 || (row.cells.count && !is_remark(row.cells.items[0])))
         *LIST_ADD(sheet->rows) = row;
     else
         row_finish(&row);

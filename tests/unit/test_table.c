@@ -39,6 +39,7 @@ static void every_form_gives_the_same_values(void **state)
         "sep=;\rM\xe4rz, 5\" wafer;;\r\rblock;flip-flops;p_sdc\rA;9.000;0,07\rB;12;5,0E-01\r",
         "p_sdc\tnote\tblock\tflip_flops\n7%\t\tA\t9\u00a0000\n50 %\t\"two\nlines\"\t B \t12.0\n",
         ",block,flip_flops,p_sdc,\n0,A,\"9,000\",.07,\n# more\n,block,flip_flops,p_sdc\n1,B,12,.5",
+        "```csv\nblock,flip_flops,p_sdc\nA,9000,0.07\nB,12,0.5\n```\n",
         "\"block\", \"flip_flops\", \"p_sdc\"\n\"A\", \"9000\", \"0,07\"\nB,+12,\"0,5\"\n",
     };
     for (size_t i = 0; i < COUNT_OF(forms); i++)
