@@ -15,8 +15,6 @@ static bool not_stopped(void *context)
     return !process_asked_to_stop();
 }
 
-const struct pulse running_pulse = {not_stopped};
-
 bool running_load_job(const struct arguments *arguments, const char *path, struct job *job,
                       struct error *error)
 {
@@ -35,7 +33,7 @@ bool running_load_job(const struct arguments *arguments, const char *path, struc
 bool running_try_job(const struct job *job, struct error *error)
 {
     struct subject subject = {0};
-    bool ok = subject_init(&subject, job, &running_pulse, error);
+    bool ok = subject_init(&subject, job, &(struct pulse){not_stopped}, error);
     subject_finish(&subject);
     return ok;
 }

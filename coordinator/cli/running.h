@@ -37,9 +37,6 @@ bool running_load_job(const struct arguments *arguments, const char *path, struc
 /* Refuses now a job whose golden run would fail later. */
 bool running_try_job(const struct job *job, struct error *error);
 
-/* Gives up when the process is asked to stop. */
-extern const struct pulse running_pulse;
-
 /* Reads SERVER_FLAGS, and the endpoint unless that is NULL. */
 bool running_read_server(const struct arguments *arguments, const char *endpoint,
                          struct server_options *options, struct error *error);

@@ -10,7 +10,7 @@ uint64_t space_locations(const struct design *design, enum gpu_space space)
                                                                       : design->lanes);
 }
 
-uint32_t location_spot(const struct design *design, enum gpu_space space, uint64_t location)
+static uint32_t location_spot(const struct design *design, enum gpu_space space, uint64_t location)
 {
     uint32_t at = (uint32_t)location;
     if (space == GPU_SHARED)

@@ -24,8 +24,7 @@ static inline unsigned space_bytes(enum gpu_space space)
     return space == GPU_SHARED ? 1 : 4;
 }
 
-/* These two convert between the storage spaces' locations and spots. */
-uint32_t location_spot(const struct design *design, enum gpu_space space, uint64_t location);
+/* The location of a spot in a storage space, or NO_LOCATION. */
 uint64_t spot_location(const struct design *design, enum gpu_space space, uint32_t spot);
 
 /* The location of a step's result. */
