@@ -184,7 +184,8 @@ static void reports_speak_of_the_network(void **state)
     assert_null(strstr(text, "program"));
     assert_null(strstr(page, "program"));
     assert_null(strstr(verdict, "program"));
-    assert_refusal(upset(*state, "exec", "stripes.tflite"), "model: npu");
+    write_text("wrong.yaml", "program: stripes.tflite\n");
+    assert_refusal(upset(*state, "exec", "wrong.yaml"), "model: npu");
 }
 
 static void a_comparison_warns_of_other_work_and_other_judgement(void **state)
