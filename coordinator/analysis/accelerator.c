@@ -66,23 +66,3 @@ double usual_chip_share(uint64_t macs)
 {
     return macs == 32 ? 0.012 : macs == 64 ? 0.014 : macs == 128 ? 0.017 : macs == 256 ? 0.027 : 0;
 }
-
-struct figure figure_times(struct figure figure, double factor)
-{
-    return (struct figure){figure.value * factor, figure.low * factor, figure.high * factor};
-}
-
-struct figure figure_sum(const struct figure *terms, size_t count)
-{
-    struct figure sum = {0};
-    double below = 0, above = 0, half = 0;
-    for (const struct figure *term = terms; term < terms + count; term++) {
-        double down = term->value - term->low, up = term->high - term->value;
-        sum = (struct figure){sum.value + term->value, sum.low + term->low, sum.high + term->high};
-        below += down * down;
-        above += up * up;
-        half += (down + up) * (down + up) / 4;
-    }
-    return (struct figure){sum.value, fmax(sum.low, sum.value - sqrt(fmax(below, half))),
-                           fmin(sum.high, sum.value + sqrt(fmax(above, half)))};
-}

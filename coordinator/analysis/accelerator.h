@@ -51,11 +51,4 @@ double asil_budget(int level, double chip_share);
 /* Section III-B: the share of an Ethos-U55 of this size in a driving computer's chip, or 0. */
 double usual_chip_share(uint64_t macs);
 
-struct figure figure_times(struct figure figure, double factor);
-
-/* The sum of independent estimates. On each side their reaches add up as squares, or their
- * half-widths if that gives more: Wilson's short sides alone add up to too little. It never
- * goes past the sum of their limits. */
-struct figure figure_sum(const struct figure *terms, size_t count);
-
 #endif

@@ -6,6 +6,7 @@
 #include <stddef.h>
 
 #include "common/outcome.h"
+#include "coordinator/analysis/figure.h"
 #include "coordinator/campaign/sampling.h"
 
 /* Sets of outcomes, a bit for each. */
@@ -57,11 +58,6 @@ struct estimate {
 
 struct interval {
     double low, high;
-};
-
-/* A probability or a rate. Its bounds are NAN if nothing is known of its error. */
-struct figure {
-    double value, low, high;
 };
 
 /* The z that a standard normal variable stays within, on both sides, with this probability. */

@@ -5,6 +5,7 @@ analysis = declare_dependency(
     'analysis',
     'accelerator.c',
     'estimate.c',
+    'figure.c',
     'pareto.c',
     'precision.c',
     'pvf.c',

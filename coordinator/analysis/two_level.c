@@ -1,6 +1,7 @@
 #include "coordinator/analysis/two_level.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 static bool is_in(const struct term *term, const char *group)
 {
@@ -15,28 +16,27 @@ bool term_opens_group(const term_list *terms, size_t index)
     return first == index;
 }
 
-/* Pairs are sampled independently, so the squared reaches of their intervals add up on each side,
- * as those of any strata do. Those on the side of the nearer end are too short for a sum of many,
- * which is close to normal, so no side gets less than the half-widths add up to. */
+/* Pairs are sampled independently. The interval leaves out only what cannot be: a chance that is
+ * not exact lies between 0 and 1. */
 struct figure two_level_rate(const term_list *terms, double ipc, enum effect effect,
                              const char *group)
 {
-    double sum = 0, below = 0, above = 0, either = 0;
+    LIST(struct figure) parts = {0};
+    double least = 0, most = 0;
     for (size_t i = 0; i < terms->count; i++) {
         const struct term *term = &terms->items[i];
-        const struct figure *chance = &term->chances[effect];
         double weight = term->share * term->rate;
         if (weight == 0 || !is_in(term, group))
             continue;
-        sum += weight * chance->value;
-        below = hypot(below, weight * (chance->value - chance->low));
-        above = hypot(above, weight * (chance->high - chance->value));
-        either = hypot(either, weight * (chance->high - chance->low) / 2);
+        struct figure part = figure_times(term->chances[effect], weight);
+        bool exact = part.low == part.high;
+        least += exact ? part.value : 0;
+        most += exact ? part.value : weight;
+        *LIST_ADD(parts) = part;
     }
-    if (isnan(either))
-        return (struct figure){sum * ipc, NAN, NAN};
-    return (struct figure){sum * ipc, fmax(0, sum - fmax(below, either)) * ipc,
-                           (sum + fmax(above, either)) * ipc};
+    struct figure sum = figure_sum(parts.items, parts.count);
+    free(parts.items);
+    return figure_times(figure_within(sum, least, most), ipc);
 }
 
 double two_level_ipa_only(const term_list *terms, double ipc)

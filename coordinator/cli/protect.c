@@ -111,11 +111,10 @@ static bool run(struct arguments *arguments, struct error *error)
     if (!document.data)
         return false;
     protection_present(&document);
-    struct column *columns =
-        destination.format == FORMAT_CSV ? protection_tabulate(&document) : NULL;
+    if (destination.format == FORMAT_CSV)
+        protection_tabulate(&document);
     bool ok = document_write(&document, destination.format, destination.path, error);
     document_finish(&document);
-    free(columns);
     return ok;
 }
 

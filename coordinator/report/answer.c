@@ -7,13 +7,6 @@
 
 enum { MOST_NAMED_SPACES = 3, FEWEST_DIGITS = 3, MOST_DIGITS = 12 };
 
-static struct short_text count_at(const json_t *space, const char *key)
-{
-    const json_t *count = setting_at(space, key);
-    return json_is_integer(count) ? text_count((uint64_t)json_integer_value(count))
-                                  : cell_text(CELL_COUNT, json_number_value(count));
-}
-
 static struct short_text roughly(const json_t *space, const char *key, int digits)
 {
     static const char *const units[] = {"million", "billion", "trillion", "quadrillion",
@@ -46,10 +39,12 @@ static void append_space(struct buffer *out, const json_t *space, double confide
     bool fails = setting_number(space, "failures.estimate") > 0;
     bool exact = setting_boolean(space, "exact");
     bool bounded = json_is_null(setting_at(space, "failures.estimate"));
-    struct short_text high = count_at(space, "failures.high"), size = count_at(space, "size");
+    struct short_text high = cell_at(CELL_COUNT, space, "failures.high"),
+                      size = cell_at(CELL_COUNT, space, "size");
     int digits = telling_digits(space);
     if (bounded)
-        buffer_print(out, "between %s and %s", count_at(space, "failures.low").text, high.text);
+        buffer_print(out, "between %s and %s", cell_at(CELL_COUNT, space, "failures.low").text,
+                     high.text);
     else if (exact)
         buffer_print(out, "%s%s", fails ? "exactly " : "none", fails ? high.text : "");
     else if (fails)

@@ -1,46 +1,61 @@
 #include "coordinator/report/blocks.h"
 
 #include "common/setting.h"
+#include "coordinator/report/document/value.h"
+#include "coordinator/report/estimates.h"
+#include "coordinator/store/spaces.h"
 
 enum { MOST_SHOWN = 10 }; /* of each space */
 
 static const struct column columns[] = {
-    {"space", "space", CELL_TEXT}, {"failures", "failures", CELL_COUNT}, {"low", "low", CELL_COUNT},
-    {"high", "high", CELL_COUNT},  {"block", "block", CELL_TEXT},        {0},
+    {"space", "space", CELL_TEXT},       {"failures.estimate", "failures", CELL_COUNT},
+    {"failures.low", "low", CELL_COUNT}, {"failures.high", "high", CELL_COUNT},
+    {"block", "block", CELL_TEXT},       {0},
 };
 
-/* Removes the block with the most failures, and returns a copy. NULL if none has any. */
-static json_t *take_worst(json_t *blocks)
+/* The view has a column for each part of an estimate. */
+static void nest_estimates(json_t *block)
 {
-    size_t worst = 0;
-    double most = 0;
-    for (size_t i = 0; i < json_array_size(blocks); i++) {
-        double failures = json_number_value(json_object_get(json_array_get(blocks, i), "failures"));
-        if (failures > most) {
-            most = failures;
-            worst = i;
-        }
+    static const char *const moves[][3] = {
+        {"failures", "failures", "estimate"}, {"low", "failures", "low"},
+        {"high", "failures", "high"},         {"standard_error", "failures", "standard_error"},
+        {"sdc", "sdc", "estimate"},           {"sdc_low", "sdc", "low"},
+        {"sdc_high", "sdc", "high"},
+    };
+    json_t *nested = json_pack("{s{} s{}}", "failures", "sdc");
+    for (size_t i = 0; i < COUNT_OF(moves); i++) {
+        json_object_set(json_object_get(nested, moves[i][1]), moves[i][2],
+                        json_object_get(block, moves[i][0]));
+        json_object_del(block, moves[i][0]);
     }
-    if (most == 0)
-        return NULL;
-    json_t *block = json_copy(json_array_get(blocks, worst));
-    json_array_remove(blocks, worst);
-    return block;
+    json_object_update_new(block, nested);
+}
+
+void blocks_find(json_t *space, struct store *store, const char *campaign)
+{
+    json_t *blocks = store_describe_blocks(store, campaign, setting_text(space, "space"));
+    for (size_t i = 0; i < json_array_size(blocks); i++)
+        nest_estimates(json_array_get(blocks, i));
+    json_object_set_new(space, "blocks", blocks);
 }
 
 static void add_rows(json_t *rows, const json_t *space)
 {
-    json_t *blocks = json_copy(json_object_get(space, "blocks")), *row = NULL;
-    for (unsigned i = 0; i < MOST_SHOWN && (row = take_worst(blocks)); i++) {
+    const json_t *blocks = json_object_get(space, "blocks");
+    json_t *worst = json_array();
+    for (size_t i = 0; i < json_array_size(blocks); i++) {
+        if (setting_number(json_array_get(blocks, i), "failures.estimate") > 0)
+            value_insert_ranked(worst, json_incref(json_array_get(blocks, i)), "failures.estimate");
+        json_array_remove(worst, MOST_SHOWN);
+    }
+    for (size_t i = 0; i < json_array_size(worst); i++) {
+        json_t *row = json_deep_copy(json_array_get(worst, i));
         if (i == 0)
             json_object_set(row, "space", json_object_get(space, "space"));
-        if (setting_boolean(space, "exact")) {
-            json_object_del(row, "low");
-            json_object_del(row, "high");
-        }
+        estimates_hide_equal_limits(json_object_get(row, "failures"));
         json_array_append_new(rows, row);
     }
-    json_decref(blocks);
+    json_decref(worst);
 }
 
 void blocks_add_table(struct document *document, const json_t *spaces)

@@ -6,67 +6,15 @@
 #include "common/text.h"
 #include "coordinator/campaign/contrast.h"
 #include "coordinator/report/document/value.h"
+#include "coordinator/report/estimates.h"
 #include "coordinator/report/risks.h"
-#include "coordinator/report/terms.h"
-#include "coordinator/report/timing.h"
 #include "coordinator/store/campaigns.h"
 
-const char *const verdict_names[] = {"cannot tell yet", "better", "the same", "worse", NULL};
+static const char *const verdict_names[] = {"cannot tell yet", "better", "the same", "worse", NULL};
 
-static bool find_campaign(struct store *store, const char *name, int64_t *campaign,
-                          struct error *error)
+enum trend comparison_trend(const json_t *figure)
 {
-    int64_t first = store_campaign_after(store, 0);
-    if (name || !first || !store_campaign_after(store, first))
-        return store_need_campaign(store, name, campaign, error);
-    struct buffer names = {0};
-    for (int64_t id = first; id; id = store_campaign_after(store, id)) {
-        json_t *about = store_describe_campaign(store, id);
-        buffer_print(&names, "%s'%s'", id == first ? "" : ", ", setting_text(about, "campaign"));
-        json_decref(about);
-    }
-    error_set(error, STATUS_BAD_INPUT, "name a campaign, as in %s:NAME; that database has %s",
-              store_path(store), buffer_text(&names));
-    buffer_finish(&names);
-    return false;
-}
-
-bool side_init(struct side *side, const char *path, const char *name, struct error *error)
-{
-    struct store *store = store_open(path, STORE_READ, error);
-    if (!store)
-        return false;
-    int64_t id = 0;
-    store_begin(store);
-    bool ok =
-        find_campaign(store, name, &id, error) && store_load_job(store, id, &side->job, error);
-    bool timed = false;
-    if (ok) {
-        side->about = store_describe_campaign(store, id);
-        terms_find(side->about, store, id);
-        timing_find(side->about, store, id);
-        timed = timing_is_in(side->about);
-        store_load_spaces(store, id, &side->spaces);
-        json_object_set_new(side->about, "database", text_to_json(span_of_text(path)));
-    }
-    ok = store_commit(store, error) && ok;
-    store_close(store);
-    if (ok && timed)
-        return bad_input(error,
-                         "the campaign '%s' of %s measures time, and has no failures to compare; "
-                         "`upset pvf` tells what its faults cost",
-                         setting_text(side->about, "campaign"), path);
-    return ok && (side->spaces.count ||
-                  bad_input(error, "the campaign '%s' of %s has no results yet; its state is %s",
-                            setting_text(side->about, "campaign"), path,
-                            setting_text(side->about, "state")));
-}
-
-void side_finish(struct side *side)
-{
-    json_decref(side->about);
-    job_finish(&side->job);
-    stored_spaces_finish(&side->spaces);
+    return (enum trend)choice_index(verdict_names, setting_text(figure, "verdict"));
 }
 
 /* One space of both campaigns, or those that can be added up if `baseline_space` is NULL. */
@@ -90,20 +38,13 @@ static struct pair pair_of(const struct match *match, unsigned outcomes)
                          match->independent};
 }
 
-static json_t *describe_count(const struct estimate *count)
-{
-    if (count->certainty == EXACT)
-        return json_integer((json_int_t)count->least);
-    return count->certainty == ESTIMATED ? json_real(count->value) : json_null();
-}
-
 static json_t *describe_ratio(const struct match *match, unsigned outcomes)
 {
     struct pair pair = pair_of(match, outcomes);
     struct ratio ratio = ratio_of(&pair);
     /* More or fewer harmless faults are neither good nor bad. */
-    return json_pack("{so so so so so sb ss?}", "baseline", describe_count(&pair.baseline),
-                     "hardened", describe_count(&pair.hardened), "ratio",
+    return json_pack("{so so so so so sb ss?}", "baseline", estimates_of_count(&pair.baseline),
+                     "hardened", estimates_of_count(&pair.hardened), "ratio",
                      finite_or_null(ratio.value), "low", finite_or_null(ratio.low), "high",
                      finite_or_null(ratio.high), "exact",
                      pair.baseline.certainty == EXACT && pair.hardened.certainty == EXACT,
@@ -197,9 +138,9 @@ static void add_spaces(json_t *comparison, const struct side *baseline, const st
 
 static json_t *describe_side(struct side *side, double confidence, struct rates rates)
 {
-    static const char *const keys[] = {"database",      "campaign",     "uuid",
-                                       "state",         "method",       "seed",
-                                       "golden_cycles", "memory_bytes", "version"};
+    static const char *const keys[] = {"database",     "campaign", "uuid", "model",
+                                       "state",        "method",   "seed", "golden_cycles",
+                                       "memory_bytes", "version"};
     for (unsigned i = 0; i < side->spaces.count; i++)
         side->spaces.items[i].evidence.confidence = confidence;
     json_t *about = json_object();
@@ -220,6 +161,50 @@ static json_t *describe_cost(const struct side *baseline, const struct side *har
     json_int_t after = (json_int_t)setting_integer(hardened->about, key);
     return json_pack("{sI sI so?}", "baseline", before, "hardened", after, "ratio",
                      before ? json_real((double)after / (double)before) : NULL);
+}
+
+static void warn_of_coverage(json_t *warnings, const json_t *space)
+{
+    static const char *const moves[] = {
+        [TREND_UNKNOWN] = "show no clear change",
+        [TREND_FEWER] = "fall",
+        [TREND_SAME] = "stay the same",
+        [TREND_MORE] = "rise",
+    };
+    double before = 100 * setting_number(space, "coverage.baseline");
+    double after = 100 * setting_number(space, "coverage.hardened");
+    int digits = 1;
+    while (digits < 12 && fabs(after - before) < pow(10, -digits))
+        digits++;
+    json_array_append_new(
+        warnings,
+        json_sprintf(
+            "In %s, fault coverage %s from %.*f%% to %.*f%% while failures %s. Coverage is "
+            "a share of a space that grows with time and memory: go by the counts.",
+            setting_text(space, "space"), after > before ? "rises" : "falls", digits, before,
+            digits, after, moves[comparison_trend(json_object_get(space, "failures"))]));
+}
+
+/* Those about the results come before those about the settings, which it takes over. */
+static void add_warnings(json_t *comparison, json_t *of_settings)
+{
+    static const char *const sides[] = {"baseline", "hardened"};
+    const json_t *spaces = json_object_get(comparison, "spaces");
+    json_t *warnings = json_array();
+    for (size_t i = 0; i < COUNT_OF(sides); i++) {
+        const json_t *side = json_object_get(comparison, sides[i]);
+        if (setting_boolean(side, "partial"))
+            json_array_append_new(
+                warnings, json_sprintf("The %s campaign is partial: its state is %s. Samples count "
+                                       "in whole rounds, and an unfinished scan gives only bounds.",
+                                       sides[i], setting_text(side, "state")));
+    }
+    for (size_t i = 0; i < json_array_size(spaces); i++)
+        if (setting_boolean(json_array_get(spaces, i), "coverage.misleads"))
+            warn_of_coverage(warnings, json_array_get(spaces, i));
+    json_array_extend(warnings, of_settings);
+    json_decref(of_settings);
+    json_object_set_new(comparison, "warnings", warnings);
 }
 
 json_t *comparison_describe(struct side *baseline, struct side *hardened, struct rates rates,
@@ -247,13 +232,13 @@ json_t *comparison_describe(struct side *baseline, struct side *hardened, struct
                                                     "so the programs may not do the same work."));
     double confidence = fmax(setting_number(baseline->about, "confidence"),
                              setting_number(hardened->about, "confidence"));
-    json_t *comparison = json_pack(
-        "{so so sf s{so so} so}", "baseline", describe_side(baseline, confidence, before),
-        "hardened", describe_side(hardened, confidence, after), "confidence", confidence, "cost",
-        "cycles", describe_cost(baseline, hardened, "golden_cycles"), "memory_bytes",
-        describe_cost(baseline, hardened, "memory_bytes"), "warnings", warnings);
-    if (json_object_get(hardened->about, "terms"))
-        json_object_set(comparison, "terms", json_object_get(hardened->about, "terms"));
+    json_t *comparison =
+        json_pack("{so so sf s{so so}}", "baseline", describe_side(baseline, confidence, before),
+                  "hardened", describe_side(hardened, confidence, after), "confidence", confidence,
+                  "cost", "golden_cycles", describe_cost(baseline, hardened, "golden_cycles"),
+                  "memory_bytes", describe_cost(baseline, hardened, "memory_bytes"));
+    json_object_set(comparison, "terms", json_object_get(hardened->about, "terms"));
     add_spaces(comparison, baseline, hardened);
+    add_warnings(comparison, warnings);
     return comparison;
 }

@@ -5,20 +5,10 @@
 
 #include "coordinator/analysis/ratio.h"
 #include "coordinator/campaign/rates.h"
-#include "coordinator/store/spaces.h"
+#include "coordinator/report/side.h"
 
-extern const char *const verdict_names[]; /* for each trend of failures */
-
-/* One of the two campaigns, as it stood at one moment. */
-struct side {
-    json_t *about;
-    struct job job;
-    struct stored_spaces spaces;
-};
-
-/* Fills a zeroed side, which must be finished. A NULL name stands for the only campaign. */
-bool side_init(struct side *side, const char *path, const char *name, struct error *error);
-void side_finish(struct side *side);
+/* What the `verdict` of a ratio of failures says. */
+enum trend comparison_trend(const json_t *figure);
 
 /* NULL if the two cannot be compared. Both get the higher of their confidences. `rates` come before
  * the campaigns' own. The caller owns the result. */

@@ -1,9 +1,12 @@
 #include "coordinator/report/culprits.h"
 
 #include <ctype.h>
+#include <math.h>
 
 #include "common/file.h"
 #include "common/setting.h"
+#include "coordinator/campaign/sampling.h"
+#include "coordinator/report/document/value.h"
 #include "coordinator/report/terms.h"
 
 enum { MOST_CULPRITS = 5 }; /* of each kind in each space */
@@ -21,12 +24,38 @@ json_t *culprits_of(const json_t *space, enum culprit kind)
     return json_object_get(space, kinds[kind].key);
 }
 
+/* The views have no intervals. While a scan is partial, what they have counted is a lower bound. */
+static void nest_count(json_t *culprit, const char *key, const json_t *space)
+{
+    json_t *count = json_object_get(culprit, key);
+    bool scanned = choice_index(method_names, setting_text(space, "method")) == METHOD_EXHAUSTIVE;
+    bool exact = setting_boolean(space, "exact");
+    json_object_set_new(culprit, key,
+                        json_pack("{sO? sO? sO?}", "estimate", scanned && !exact ? NULL : count,
+                                  "low", scanned ? count : NULL, "high", exact ? count : NULL));
+}
+
 void culprits_find(json_t *space, struct store *store, const char *campaign)
 {
-    for (enum culprit kind = 0; kind < CULPRIT_KINDS; kind++)
-        json_object_set_new(
-            space, kinds[kind].key,
-            store_culprits(store, kind, campaign, setting_text(space, "space"), MOST_CULPRITS));
+    for (enum culprit kind = 0; kind < CULPRIT_KINDS; kind++) {
+        json_t *culprits =
+            store_culprits(store, kind, campaign, setting_text(space, "space"), MOST_CULPRITS);
+        for (size_t i = 0; i < json_array_size(culprits); i++) {
+            nest_count(json_array_get(culprits, i), "failures", space);
+            nest_count(json_array_get(culprits, i), "sdc", space);
+        }
+        json_object_set_new(space, kinds[kind].key, culprits);
+    }
+}
+
+static void show_count(json_t *row, const char *key)
+{
+    const json_t *count = json_object_get(row, key);
+    json_t *estimate = json_object_get(count, "estimate");
+    json_object_set_new(row, key,
+                        json_is_number(estimate)
+                            ? json_incref(estimate)
+                            : json_sprintf("at least %s", cell_at(CELL_COUNT, count, "low").text));
 }
 
 static void add_rows(json_t *rows, const json_t *space, enum culprit kind)
@@ -36,9 +65,11 @@ static void add_rows(json_t *rows, const json_t *space, enum culprit kind)
         json_t *row = json_copy(json_array_get(culprits, i));
         if (i == 0)
             json_object_set(row, "space", json_object_get(space, "space"));
-        json_object_set_new(row, "share",
-                            json_real(setting_number(row, "failures") /
-                                      setting_number(space, "failures.estimate")));
+        value_put_number(row, "share",
+                         setting_number(row, "failures.estimate") /
+                             number_or(space, "failures.estimate", NAN));
+        show_count(row, "failures");
+        show_count(row, "sdc");
         const char *file = setting_text(row, "file");
         if (file)
             json_object_set_new(row, "where",

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "common/map.h"
+#include "coordinator/report/estimates.h"
 
 enum { MOST_COLUMNS = 120, MOST_ROWS = 48, MOST_STRIPS = 2048, LOCATION_BITS = 64 };
 
@@ -224,8 +225,8 @@ void faultmap_draw(struct faultmap *map, struct store *store, int64_t space, str
     for (size_t row = 0; row < map->strips.count; row++)
         for (size_t column = 0; column < map->columns; column++)
             *LIST_ADD(chart->tiles) = tile_of(rows[row].cells[column], worst);
-    for (enum outcome outcome = OUTCOME_SDC; outcome < OUTCOME_COUNT; outcome++)
-        chart_add_series(chart, outcome_name(outcome), 0, outcome_colour(outcome));
+    for (const enum outcome *outcome = listed_outcomes; outcome_is_failure(*outcome); outcome++)
+        chart_add_series(chart, outcome_name(*outcome), 0, outcome_colour(*outcome));
     chart_add_series(chart, "no failure", 0, outcome_colour(OUTCOME_MASKED));
     chart->x = (struct axis){"cycle", CELL_COUNT};
     chart->first = (double)map->extent.first;

@@ -3,8 +3,10 @@
 #include <math.h>
 
 #include "common/text.h"
+#include "coordinator/report/blocks.h"
 #include "coordinator/report/culprits.h"
 #include "coordinator/report/document/value.h"
+#include "coordinator/report/estimates.h"
 #include "coordinator/report/protection/accelerator.h"
 #include "coordinator/report/pvf/pvf.h"
 #include "coordinator/report/register_file.h"
@@ -20,38 +22,13 @@ static json_t *whole(uint64_t count)
     return json_integer((json_int_t)count);
 }
 
-static json_t *describe_count(const struct estimate *count)
-{
-    if (count->certainty == ESTIMATED)
-        return json_pack("{so sf sf sf sf}", "samples", whole(count->samples), "estimate",
-                         count->value, "low", count->low, "high", count->high, "standard_error",
-                         count->standard_error);
-    bool exact = count->certainty == EXACT;
-    return json_pack("{so so? so so so?}", "samples", whole(count->samples), "estimate",
-                     exact ? whole(count->least) : NULL, "low", whole(count->least), "high",
-                     whole(count->most), "standard_error", exact ? whole(0) : NULL);
-}
-
-/* An empty space has no shares. */
-static json_t *share_of(double count, uint64_t size)
-{
-    return size ? json_real(count / (double)size) : json_null();
-}
-
-static json_t *describe_share(const struct estimate *count, uint64_t size)
-{
-    return json_pack("{so? so so}", "estimate",
-                     count->certainty == BOUNDED ? NULL : share_of(count->value, size), "low",
-                     share_of(count->low, size), "high", share_of(count->high, size));
-}
-
 static json_t *describe_outcomes(const struct evidence *evidence)
 {
     json_t *outcomes = json_array();
     for (unsigned outcome = 0; outcome < OUTCOME_COUNT; outcome++) {
         struct estimate count = estimate_count(evidence, 1U << outcome);
         json_t *row = json_pack("{ss}", "outcome", outcome_name((enum outcome)outcome));
-        json_object_update_new(row, describe_count(&count));
+        json_object_update_new(row, estimates_of_count(&count));
         json_array_append_new(outcomes, row);
     }
     return outcomes;
@@ -75,9 +52,10 @@ static json_t *describe_space(const struct stored_space *space)
         {"experiments", whole(space->run)},
         {"live", whole(all.live)},
         {"classes", whole(all.classes)},
-        {"program_vulnerability_factor", share_of((double)all.live, all.size)},
-        {"sdc_probability", describe_share(&sdc, all.size)},
-        {"failures", describe_count(&failures)},
+        {"program_vulnerability_factor",
+         finite_or_null(all.size ? (double)all.live / (double)all.size : NAN)},
+        {"sdc_probability", estimates_of_share(&sdc, all.size)},
+        {"failures", estimates_of_count(&failures)},
         {"outcomes", describe_outcomes(evidence)},
         {"note", space->note ? text_to_json(span_of_text(space->note)) : json_null()},
     };
@@ -118,22 +96,19 @@ json_t *figures_of_campaign(struct store *store, int64_t campaign, struct rates 
         json_t *space = describe_space(&spaces.items[i]);
         culprits_find(space, store, name);
         json_object_set_new(space, "precision", describe_precision(&sampling, &spaces.items[i]));
-        json_object_set_new(space, "blocks",
-                            store_describe_blocks(store, name, spaces.items[i].name));
+        blocks_find(space, store, name);
         json_array_append_new(described, space);
     }
     json_object_set_new(about, "spaces", described);
     terms_find(about, store, campaign);
-    register_file_find(about, store);
+    register_file_find(about, store, &spaces);
     rates = rates_or(rates, rates_of(json_object_get(about, "settings")));
     json_object_set_new(about, "rates",
                         risks_describe(&spaces, setting_integer(about, "golden_cycles"), rates));
     timing_find(about, store, campaign);
-    json_t *factor = pvf_figures_of_campaign(store, campaign);
-    if (factor)
-        json_object_set_new(about, "performance_vulnerability_factor", factor);
-    json_object_set_new(about, "accelerator",
-                        accelerator_describe(store, campaign, &spaces, rates));
+    json_object_set_new(about, "performance_vulnerability_factor",
+                        pvf_figures_of_campaign(store, campaign));
+    accelerator_find(about, store, campaign, &spaces, rates);
     stored_spaces_finish(&spaces);
     return about;
 }

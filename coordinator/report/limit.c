@@ -32,8 +32,8 @@ bool limit_read(const char *text, struct limit *limit, struct error *error)
 /* NULL if the campaign has none. */
 static const json_t *highest_fit(const json_t *campaign)
 {
-    const json_t *own = setting_at(campaign, "accelerator.fit.high");
-    return own ? own : setting_at(campaign, "rates.together.fit.high");
+    const json_t *own = setting_at(campaign, "accelerator.sdc_rate.high");
+    return own ? own : setting_at(campaign, "rates.together.failure_rate.high");
 }
 
 bool limit_applies(struct limit limit, const json_t *report, struct error *error)
@@ -90,7 +90,7 @@ static bool campaign_holds(struct limit limit, const json_t *campaign, struct er
                failed(error,
                       "the campaign '%s' does not pass: its %s rate has an upper limit of %g FIT, "
                       "above %g FIT",
-                      name, setting_at(campaign, "accelerator.fit") ? "SDC" : "failure", high,
+                      name, setting_at(campaign, "accelerator.sdc_rate") ? "SDC" : "failure", high,
                       limit.most);
     }
     const json_t *spaces = json_object_get(campaign, "spaces");
@@ -113,8 +113,7 @@ bool limit_holds(struct limit limit, const json_t *report, struct error *error)
 
 static void name_if_worse(struct buffer *names, const json_t *space, const char *name)
 {
-    const char *verdict = setting_text(space, "failures.verdict");
-    if (verdict && choice_index(verdict_names, verdict) == TREND_MORE)
+    if (json_is_object(space) && comparison_trend(json_object_get(space, "failures")) == TREND_MORE)
         buffer_print(names, "%s%s", names->size ? ", " : "", name);
 }
 

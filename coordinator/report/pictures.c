@@ -1,8 +1,7 @@
 #include "coordinator/report/pictures.h"
 
-#include <math.h>
-
 #include "coordinator/report/culprits.h"
+#include "coordinator/report/estimates.h"
 #include "coordinator/report/examples.h"
 #include "coordinator/report/faultmap.h"
 #include "coordinator/report/terms.h"
@@ -15,7 +14,7 @@ static const struct column recipe_columns[] = {
     {"engine", "engine", CELL_TEXT},
     {"seed", "seed", CELL_PLAIN},
     {"golden_digest", "golden digest", CELL_TEXT},
-    {"uuid", "campaign", CELL_TEXT},
+    {"uuid", "uuid", CELL_TEXT},
     {"created", "created", CELL_TEXT},
     {"seconds", "time taken", CELL_DURATION},
     {"settings", "settings", CELL_COMMAND},
@@ -29,20 +28,12 @@ static const struct column input_columns[] = {
     {0},
 };
 
-static void add_bar(struct chart *chart, const char *label, const json_t *count, enum colour colour)
-{
-    const json_t *estimate = json_object_get(count, "estimate");
-    chart_add_bar(
-        chart, (struct bar){label, json_is_number(estimate) ? json_number_value(estimate) : NAN,
-                            setting_number(count, "low"), setting_number(count, "high"), colour});
-}
-
 static void add_outcomes(struct document *document, const json_t *space, double confidence)
 {
     const json_t *outcomes = json_object_get(space, "outcomes");
     const json_t *masked = json_array_get(outcomes, OUTCOME_MASKED);
-    struct short_text rest = cell_text(CELL_COUNT, setting_number(masked, "estimate"));
-    struct short_text low = cell_text(CELL_COUNT, setting_number(masked, "low"));
+    struct short_text rest = cell_at(CELL_COUNT, masked, "estimate");
+    struct short_text low = cell_at(CELL_COUNT, masked, "low");
     struct chart *chart = NULL;
     document_heading(document, 3, "%s: %s possible faults", setting_text(space, "space"),
                      text_count(setting_integer(space, "size")).text);
@@ -60,16 +51,15 @@ static void add_outcomes(struct document *document, const json_t *space, double 
                                "Extrapolated from %s samples, with %g%% intervals. The other %s "
                                "faults (%s to %s) are masked.",
                                text_count(setting_integer(space, "samples")).text, 100 * confidence,
-                               rest.text, low.text,
-                               cell_text(CELL_COUNT, setting_number(masked, "high")).text);
+                               rest.text, low.text, cell_at(CELL_COUNT, masked, "high").text);
     chart->x.cell = CELL_COUNT;
-    add_bar(chart, "all failures", json_object_get(space, "failures"), COLOUR_MUTED);
+    estimates_add_bar(chart, "failures", json_object_get(space, "failures"), COLOUR_MUTED);
     for (unsigned i = 0; i < OUTCOME_COUNT; i++) {
-        enum outcome outcome = (OUTCOME_SDC + i) % OUTCOME_COUNT; /* failures first */
+        enum outcome outcome = listed_outcomes[i];
         const json_t *count = json_array_get(outcomes, outcome);
         if (outcome_is_failure(outcome) ||
             (outcome != OUTCOME_MASKED && setting_integer(count, "samples")))
-            add_bar(chart, outcome_name(outcome), count, outcome_colour(outcome));
+            estimates_add_bar(chart, outcome_name(outcome), count, outcome_colour(outcome));
     }
 }
 
@@ -183,11 +173,9 @@ void pictures_add_detail(struct document *document, struct store *store, const j
     document_paragraph(
         document,
         "Time runs across, and locations down. A cell gathers many faults, each at the cycle when "
-        "it "
-        "strikes. Its colour is the commonest failure among them, not the only one. The thicker "
-        "its "
-        "stripe, the more of them fail, in quarters of the map's worst cell. Locations without an "
-        "experiment have no row.");
+        "it strikes. Its colour is the commonest failure among them, not the only one. The thicker "
+        "its stripe, the more of them fail, in quarters of the map's worst cell. Locations without "
+        "an experiment have no row.");
     for (unsigned i = 0; i < spaces.count; i++)
         add_map(document, store, name, &spaces.items[i], json_array_get(figures, i));
     culprits_add_examples(document, campaign);
@@ -198,9 +186,9 @@ void pictures_add_detail(struct document *document, struct store *store, const j
 void pictures_add_recipe(struct document *document, json_t *campaign)
 {
     document_heading(document, 2, "To reproduce it");
-    document_paragraph(document,
-                       "Save the settings as a campaign file, with the files below at their "
-                       "paths, and give it to upset run. The database holds a copy of each file.");
+    document_paragraph(
+        document, "Save the settings as a campaign file, with the files below at their "
+                  "paths, and give it to `upset run`. The database holds a copy of each file.");
     document_facts(document, recipe_columns, campaign);
     document_table(document, input_columns, json_object_get(campaign, "inputs"));
 }

@@ -1,7 +1,9 @@
 #include "coordinator/report/register_file.h"
 
 #include <math.h>
+#include <stdlib.h>
 
+#include "coordinator/report/estimates.h"
 #include "coordinator/store/kernels.h"
 
 static const struct column share_columns[] = {
@@ -24,21 +26,52 @@ static const struct column window_columns[] = {
 };
 
 static const struct column factor_columns[] = {
-    {"kernel", "kernel", CELL_TEXT},          {"avf", "AVF", CELL_PERCENT},
-    {"avf_error", "s.e.", CELL_PERCENT},      {"avf_util", "over util", CELL_PERCENT},
-    {"avf_util_error", "s.e.", CELL_PERCENT}, {"avf_ace", "over ACE", CELL_PERCENT},
-    {"avf_ace_error", "s.e.", CELL_PERCENT},  {0},
+    {"kernel", "kernel", CELL_TEXT},
+    {"avf.estimate", "AVF", CELL_PERCENT},
+    {"avf.standard_error", "s.e.", CELL_PERCENT},
+    {"avf_util.estimate", "over util", CELL_PERCENT},
+    {"avf_util.standard_error", "s.e.", CELL_PERCENT},
+    {"avf_ace.estimate", "over ACE", CELL_PERCENT},
+    {"avf_ace.standard_error", "s.e.", CELL_PERCENT},
+    {0},
 };
 
-void register_file_find(json_t *campaign, struct store *store)
+/* In place of the view's figures, which have no intervals. Only ACE faults can fail, so no
+ * interval needs to reach past all of them. */
+static void put_estimates(json_t *row, const struct evidence *evidence)
 {
+    static const char *const factors[][3] = {
+        {"avf", "size", "avf_error"},
+        {"avf_util", "util", "avf_util_error"},
+        {"avf_ace", "ace", "avf_ace_error"},
+    };
+    struct estimate failures = estimate_count(evidence, FAILURES);
+    json_object_set_new(row, "failures", estimates_of_count(&failures));
+    failures.high = fmin(failures.high, fmax(failures.value, setting_number(row, "ace")));
+    for (size_t i = 0; i < COUNT_OF(factors); i++) {
+        json_object_set_new(row, factors[i][0],
+                            estimates_of_share(&failures, setting_integer(row, factors[i][1])));
+        json_object_del(row, factors[i][2]);
+    }
+}
+
+void register_file_find(json_t *campaign, struct store *store, const struct stored_spaces *spaces)
+{
+    const struct stored_space *space = stored_space_named(spaces, "vector-registers");
     json_t *rows = store_describe_register_file(store, setting_text(campaign, "campaign"));
-    json_t *whole = json_incref(json_array_get(rows, 0));
+    json_t *whole = space ? json_incref(json_array_get(rows, 0)) : NULL;
+    json_object_set_new(campaign, "register_file", whole ? whole : json_null());
     if (whole) {
         json_array_remove(rows, 0);
+        put_estimates(whole, &space->evidence);
         json_object_del(whole, "kernel");
         json_object_set(whole, "kernels", rows);
-        json_object_set_new(campaign, "register_file", whole);
+    }
+    for (size_t i = 0; whole && i < json_array_size(rows); i++) {
+        json_t *row = json_array_get(rows, i);
+        struct evidence evidence = store_load_kernel(store, space, setting_text(row, "kernel"));
+        put_estimates(row, &evidence);
+        free(evidence.strata);
     }
     json_decref(rows);
 }
@@ -46,22 +79,20 @@ void register_file_find(json_t *campaign, struct store *store)
 static void add_chart(struct document *document, const json_t *rows)
 {
     struct chart *chart =
-        document_chart(document, CHART_BARS, "The AVF over util faults, with one standard error.");
+        document_chart(document, CHART_BARS, "The AVF over util faults, with its interval.");
     chart->x = (struct axis){"AVF over util", CELL_PERCENT, .from_zero = true};
     for (size_t i = 0; i < json_array_size(rows); i++) {
         const json_t *row = json_array_get(rows, i);
-        double value = setting_number(row, "avf_util"),
-               error = setting_number(row, "avf_util_error");
-        chart_add_bar(chart, (struct bar){setting_text(row, "kernel"), value,
-                                          fmax(0, value - error), value + error});
+        estimates_add_bar(chart, setting_text(row, "kernel"), json_object_get(row, "avf_util"),
+                          COLOUR_MAIN);
     }
 }
 
 void register_file_add_sections(struct document *document, const json_t *campaign)
 {
-    json_t *whole = json_copy(json_object_get(campaign, "register_file"));
-    if (!whole)
+    if (!json_is_object(json_object_get(campaign, "register_file")))
         return;
+    json_t *whole = json_copy(json_object_get(campaign, "register_file"));
     json_t *rows = json_copy(json_object_get(whole, "kernels"));
     json_object_set_new(whole, "kernel", json_string("(all)"));
     if (json_array_size(rows) > 1)
@@ -73,7 +104,7 @@ void register_file_add_sections(struct document *document, const json_t *campaig
                        "those of them that are read, and no others can fail.");
     document_heading(document, 2, "Vulnerable timing windows: one experiment stands for each");
     document_table(document, window_columns, rows);
-    if (json_is_number(json_object_get(whole, "avf"))) {
+    if (json_is_number(setting_at(whole, "avf.estimate"))) {
         document_heading(document, 2, "Architectural vulnerability factor, with standard errors");
         if (json_array_size(rows) > 1)
             add_chart(document, rows);

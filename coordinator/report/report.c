@@ -3,6 +3,7 @@
 #include "coordinator/report/answer.h"
 #include "coordinator/report/blocks.h"
 #include "coordinator/report/culprits.h"
+#include "coordinator/report/estimates.h"
 #include "coordinator/report/figures.h"
 #include "coordinator/report/flat.h"
 #include "coordinator/report/pictures.h"
@@ -95,8 +96,7 @@ static json_t *add_figure(json_t *rows, const json_t *space, json_t *figure)
 {
     json_t *row = json_copy(figure);
     if (is_exact(space)) {
-        json_object_del(row, "low");
-        json_object_del(row, "high");
+        estimates_hide_equal_limits(row);
         json_object_set_new(row, "exact", json_string("exact"));
     }
     json_array_append_new(rows, row);
@@ -105,13 +105,11 @@ static json_t *add_figure(json_t *rows, const json_t *space, json_t *figure)
 
 static void add_count_rows(json_t *rows, const json_t *space)
 {
-    static const enum outcome order[] = {OUTCOME_SDC,   OUTCOME_DETECTED,  OUTCOME_CRASH,
-                                         OUTCOME_HANG,  OUTCOME_TOLERABLE, OUTCOME_CORRECTED,
-                                         OUTCOME_MASKED};
     json_t *row = add_figure(rows, space, json_object_get(space, "failures"));
     json_object_set(row, "space", json_object_get(space, "space"));
     json_object_set_new(row, "outcome", json_string("failures"));
-    for (const enum outcome *outcome = order; outcome < order + COUNT_OF(order); outcome++) {
+    for (const enum outcome *outcome = listed_outcomes; outcome < listed_outcomes + OUTCOME_COUNT;
+         outcome++) {
         json_t *count = json_array_get(json_object_get(space, "outcomes"), *outcome);
         /* Most campaigns set nothing up that could lead to these two. */
         if ((*outcome == OUTCOME_TOLERABLE || *outcome == OUTCOME_CORRECTED) &&
@@ -221,7 +219,7 @@ static void add_campaign(struct document *document, json_t *campaign, struct sto
         pvf_add_sections(document, json_object_get(campaign, "performance_vulnerability_factor"));
     } else if (json_array_size(spaces)) {
         answer_add(document, campaign);
-        accelerator_add_sections(document, json_object_get(campaign, "accelerator"));
+        accelerator_add_sections(document, campaign);
         if (pictured) {
             pictures_add_outcomes(document, campaign);
             pictures_add_detail(document, pictured, campaign);
@@ -305,7 +303,7 @@ bool report_build(struct document *document, struct store *store, const char *ca
         json_array_append_new(campaigns, figures_of_campaign(store, id, rates));
     for (size_t i = 0; ok && i < json_array_size(campaigns); i++) {
         const json_t *about = json_array_get(campaigns, i);
-        ok = json_is_object(json_object_get(about, "accelerator")) ||
+        ok = accelerator_takes_rates(about) ||
              rates_check(rates_or(rates, rates_of(json_object_get(about, "settings"))), error);
     }
     if (ok && store_is_sound(store))

@@ -6,6 +6,7 @@
 #include "coordinator/analysis/ratio.h"
 #include "coordinator/analysis/risk.h"
 #include "coordinator/report/document/value.h"
+#include "coordinator/report/estimates.h"
 
 const char together_name[] = "together";
 
@@ -26,12 +27,6 @@ struct estimate risks_count_together(const struct stored_spaces *spaces, unsigne
     return sum;
 }
 
-static json_t *describe_figure(double estimate, double low, double high)
-{
-    return json_pack("{so so so}", "estimate", finite_or_null(estimate), "low", finite_or_null(low),
-                     "high", finite_or_null(high));
-}
-
 static json_t *describe_risk(const char *name, struct estimate failures, double size,
                              uint64_t cycles, struct rates rates)
 {
@@ -39,15 +34,16 @@ static json_t *describe_risk(const char *name, struct estimate failures, double 
     double fit = failures_in_time(rates, value, cycles);
     double fit_low = failures_in_time(rates, failures.low, cycles);
     double fit_high = failures_in_time(rates, failures.high, cycles);
-    return json_pack(
-        "{so so so so sf sb}", "space", text_to_json(span_of_text(name)), "failure_probability",
-        describe_figure(chance_of_a_fault(rates, value), chance_of_a_fault(rates, failures.low),
-                        chance_of_a_fault(rates, failures.high)),
-        "fit", describe_figure(fit, fit_low, fit_high), "mttf_hours",
-        describe_figure(hours_to_failure(fit), hours_to_failure(fit_high),
-                        hours_to_failure(fit_low)),
-        "two_faults", chance_of_two_faults(rates, size), "two_faults_matter",
-        two_faults_matter(rates, value > 0 ? value : failures.high, size));
+    struct figure chance = {chance_of_a_fault(rates, value), chance_of_a_fault(rates, failures.low),
+                            chance_of_a_fault(rates, failures.high)};
+    struct figure hours = {hours_to_failure(fit), hours_to_failure(fit_high),
+                           hours_to_failure(fit_low)};
+    return json_pack("{so so so so sf sb}", "space", text_to_json(span_of_text(name)),
+                     "failure_probability", estimates_of_figure(chance), "failure_rate",
+                     estimates_of_figure((struct figure){fit, fit_low, fit_high}), "mttf_hours",
+                     estimates_of_figure(hours), "two_faults", chance_of_two_faults(rates, size),
+                     "two_faults_matter",
+                     two_faults_matter(rates, value > 0 ? value : failures.high, size));
 }
 
 json_t *risks_describe(const struct stored_spaces *spaces, uint64_t cycles, struct rates rates)
@@ -94,10 +90,10 @@ static void add_rows(json_t *rows, const json_t *risk)
         const char *key, *title;
     } figures[] = {
         {"failure_probability", "failure probability of a run"},
-        {"fit", "FIT"},
+        {"failure_rate", "failure rate, FIT"},
         {"mttf_hours", "mean time to failure, hours"},
     };
-    bool estimated = json_is_number(setting_at(risk, "fit.estimate"));
+    bool estimated = json_is_number(setting_at(risk, "failure_rate.estimate"));
     for (size_t i = 0; i < COUNT_OF(figures); i++) {
         const json_t *figure = json_object_get(risk, figures[i].key);
         const json_t *low = json_object_get(figure, "low"), *high = json_object_get(figure, "high");

@@ -138,8 +138,7 @@ static void tell_event(struct document *document, const char *key, const struct 
                        source ? " (" : "", source ? source : "", source ? ")" : "", event->action);
 }
 
-/* The caller frees the columns, after the document. */
-static struct column *tell_fault(struct document *document, const struct replay *replay)
+static void tell_fault(struct document *document, const struct replay *replay)
 {
     const struct story *story = &replay->story;
     const struct coordinate *at = &replay->coordinate;
@@ -152,14 +151,20 @@ static struct column *tell_fault(struct document *document, const struct replay 
     struct column *columns =
         allocate(COUNT_OF(fault_columns) + story->facts.count + 1, sizeof *columns);
     memcpy(columns, fault_columns, sizeof fault_columns);
+    json_t *facts = json_object();
     for (size_t i = 0; i < story->facts.count; i++) {
         const struct fact *fact = &story->facts.items[i];
-        json_object_set(document->data, fact->key, fact->value);
+        json_object_set(facts, fact->key, fact->value);
         columns[COUNT_OF(fault_columns) + i] = (struct column){fact->key, fact->title, CELL_TEXT};
     }
+    json_object_set_new(document->data, "facts", facts);
+    json_object_set_new(document->data, "strike", describe_event(&story->strike));
+    json_t *row = json_copy(document->data);
+    json_object_update(row, facts);
     document_heading(document, 2, "The fault");
-    document_facts(document, columns, document->data);
-    return columns;
+    document_facts(document, columns, row);
+    json_decref(row);
+    free(columns);
 }
 
 /* Returns them, borrowed. */
@@ -290,7 +295,6 @@ static void tell_measurements(struct document *document, const struct replay *re
             json_pack("{ss sI so?}", "measurement", replay->golden->measurements[i], "value",
                       (json_int_t)story->measurements[i], "stored",
                       replay->is_stored ? json_integer(replay->stored_measurements[i]) : NULL));
-    json_object_set_new(document->data, "strike", describe_event(&story->strike));
     json_object_set_new(document->data, "summary", text_or_null(story->summary));
     json_object_set_new(document->data, "measurements", rows);
     document_paragraph(document, "%s", story->summary);
@@ -311,13 +315,15 @@ bool story_write(const struct replay *replay, enum format format, struct error *
 {
     struct document document = {0};
     tell_outcome(&document, replay);
-    struct column *columns = tell_fault(&document, replay);
+    tell_fault(&document, replay);
+    /* Each kind of story fills in its own of these. */
+    json_object_update_new(document.data, json_pack("{sn sn sn sn sn s[]}", "fate", "turn", "end",
+                                                    "output", "summary", "measurements"));
     if (replay->golden->measurement_count)
         tell_measurements(&document, replay);
     else
         tell_course(&document, replay);
     bool ok = document_write(&document, format, NULL, error);
     document_finish(&document);
-    free(columns);
     return ok;
 }

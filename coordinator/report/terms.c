@@ -4,9 +4,8 @@
 
 void terms_find(json_t *figures, struct store *store, int64_t campaign)
 {
-    json_t *terms = store_load_profile(store, campaign, "terms");
-    if (terms)
-        json_object_set_new(figures, "terms", terms);
+    json_object_set_new(figures, "terms",
+                        json_pack("o?", store_load_profile(store, campaign, "terms")));
 }
 
 const char *term_for(const json_t *figures, const char *word)
@@ -18,11 +17,4 @@ const char *term_for(const json_t *figures, const char *word)
 bool terms_are_of_programs(const json_t *figures)
 {
     return !setting_text(figures, "terms.program");
-}
-
-const char *term_for_verdict(bool exceeds, bool doubtful)
-{
-    if (exceeds)
-        return doubtful ? "probably exceeds" : "exceeds";
-    return doubtful ? "probably meets" : "meets";
 }

@@ -7,15 +7,12 @@
 
 #include "coordinator/store/campaigns.h"
 
-/* Adds `terms` to the figures of a campaign that has any. */
+/* Adds `terms` to the figures of a campaign: null if it has no words of its own. */
 void terms_find(json_t *figures, struct store *store, int64_t campaign);
 
 /* The campaign's word for "program", "function", "line" or "variable". An s makes it plural. */
 const char *term_for(const json_t *figures, const char *word);
 
 bool terms_are_of_programs(const json_t *figures);
-
-/* For a rate against its limit. It is `doubtful` if the limit lies within the rate's interval. */
-const char *term_for_verdict(bool exceeds, bool doubtful);
 
 #endif

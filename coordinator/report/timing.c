@@ -7,7 +7,7 @@
 #include "coordinator/store/measurements.h"
 
 static const struct column array_columns[] = {
-    {"name", "array", CELL_TEXT},
+    {"array", "array", CELL_TEXT},
     {"entries", "sets or entries", CELL_COUNT},
     {"ways", "ways", CELL_COUNT},
     {"bits", "cells in each", CELL_COUNT},
@@ -36,23 +36,32 @@ static const struct column csv_columns[] = {
     {"row.mean", "mean"},
     {"row.most", "most"},
     {"campaign.partial", "partial"},
+    {"campaign.performance_vulnerability_factor.measure", "measure"},
     {"campaign.performance_vulnerability_factor.pfail", "pfail"},
-    {"campaign.performance_vulnerability_factor.expected_pvf", "performance vulnerability factor"},
+    {"campaign.performance_vulnerability_factor.expected_pvf", "expected_pvf"},
     {0},
 };
 
 void timing_find(json_t *figures, struct store *store, int64_t campaign)
 {
     json_t *timing = store_load_profile(store, campaign, "timing");
-    if (!timing)
-        return;
-    json_object_set_new(figures, "timing", timing);
-    json_object_set_new(figures, "measurements", store_summarise_measurements(store, campaign));
+    json_t *arrays = json_object_get(timing, "arrays");
+    for (size_t i = 0; i < json_array_size(arrays); i++) {
+        json_t *array = json_array_get(arrays, i);
+        json_t *row = json_pack("{sO? sn sn sn}", "array", json_object_get(array, "name"), "ways",
+                                "block_bytes", "columns");
+        json_object_update(row, array);
+        json_object_del(row, "name");
+        json_array_set_new(arrays, i, row);
+    }
+    json_object_set_new(figures, "timing", timing ? timing : json_null());
+    json_object_set_new(figures, "measurements",
+                        timing ? store_summarise_measurements(store, campaign) : json_array());
 }
 
 bool timing_is_in(const json_t *figures)
 {
-    return json_object_get(figures, "timing") != NULL;
+    return json_is_object(json_object_get(figures, "timing"));
 }
 
 /* The summary of a measurement over the random maps, borrowed. NULL if none has been run. */
@@ -86,7 +95,7 @@ static void add_maps(struct document *document, const json_t *figures, const jso
     static const char *const kinds[] = {"faults", "extra", "predicted"};
     json_t *rows = json_array();
     for (size_t i = 0; i < json_array_size(arrays); i++) {
-        const char *name = setting_text(json_array_get(arrays, i), "name");
+        const char *name = setting_text(json_array_get(arrays, i), "array");
         if (!name)
             continue;
         json_t *row = json_pack("{ss}", "array", name);

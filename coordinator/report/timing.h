@@ -6,7 +6,7 @@
 #include "coordinator/report/document/document.h"
 #include "coordinator/store/store.h"
 
-/* Adds `timing` and `measurements` to a campaign's figures, if its profile has that topic. */
+/* Adds `timing` and `measurements` to a campaign's figures: null and none without that topic. */
 void timing_find(json_t *figures, struct store *store, int64_t campaign);
 
 bool timing_is_in(const json_t *figures);

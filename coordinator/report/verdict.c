@@ -6,6 +6,7 @@
 #include "common/text.h"
 #include "coordinator/report/comparison.h"
 #include "coordinator/report/document/value.h"
+#include "coordinator/report/estimates.h"
 #include "coordinator/report/risks.h"
 #include "coordinator/report/terms.h"
 
@@ -19,11 +20,20 @@ static const struct column ratio_columns[] = {
 };
 
 static const struct column csv_columns[] = {
-    {"space", "space"},       {"outcome", "outcome"},
-    {"baseline", "baseline"}, {"hardened", "hardened"},
-    {"ratio", "ratio"},       {"low", "low"},
-    {"high", "high"},         {"exact", "exact"},
-    {"verdict", "verdict"},   {0},
+    {"space", "space"},
+    {"outcome", "outcome"},
+    {"baseline.estimate", "baseline"},
+    {"hardened.estimate", "hardened"},
+    {"ratio", "ratio"},
+    {"low", "low"},
+    {"high", "high"},
+    {"exact", "exact"},
+    {"verdict", "verdict"},
+    {"baseline.low", "baseline_low"},
+    {"baseline.high", "baseline_high"},
+    {"hardened.low", "hardened_low"},
+    {"hardened.high", "hardened_high"},
+    {0},
 };
 
 static const struct column cost_columns[] = {
@@ -45,13 +55,8 @@ static const struct column side_columns[] = {
 
 static bool has_counts(const json_t *figure)
 {
-    return json_is_number(json_object_get(figure, "baseline")) &&
-           json_is_number(json_object_get(figure, "hardened"));
-}
-
-static enum trend trend_of(const json_t *figure)
-{
-    return (enum trend)choice_index(verdict_names, setting_text(figure, "verdict"));
+    return json_is_number(setting_at(figure, "baseline.estimate")) &&
+           json_is_number(setting_at(figure, "hardened.estimate"));
 }
 
 /* With the digits that it takes not to read as 1. */
@@ -76,7 +81,7 @@ static void append_ratio(struct buffer *out, const char *program, const json_t *
         buffer_print(out, "The hardened %s has %s%s times the failures", program,
                      setting_boolean(figure, "exact") ? "" : "about ",
                      spell_ratio(setting_number(figure, "ratio")).text);
-    else if (setting_number(figure, "hardened") > 0)
+    else if (setting_number(figure, "hardened.estimate") > 0)
         buffer_print(out, "Only the hardened %s was seen to fail", program);
     else
         buffer_print(out, "Neither %s was seen to fail", program);
@@ -122,7 +127,7 @@ static void add_verdict(struct document *document, const json_t *space, bool lea
                  is_space ? setting_text(space, "space") : "All stored bits together",
                  setting_text(failures, "verdict"));
     append_ratio(&text, term_for(document->data, "program"), failures);
-    if (is_space && trend_of(failures) == TREND_UNKNOWN)
+    if (is_space && comparison_trend(failures) == TREND_UNKNOWN)
         append_advice(&text, space);
     double factor = number_or(space, "samples_factor", INFINITY);
     if (factor < 1e15)
@@ -132,47 +137,11 @@ static void add_verdict(struct document *document, const json_t *space, bool lea
     buffer_finish(&text);
 }
 
-static void warn_of_coverage(json_t *warnings, const json_t *space)
-{
-    static const char *const moves[] = {
-        [TREND_UNKNOWN] = "show no clear change",
-        [TREND_FEWER] = "fall",
-        [TREND_SAME] = "stay the same",
-        [TREND_MORE] = "rise",
-    };
-    double before = 100 * setting_number(space, "coverage.baseline");
-    double after = 100 * setting_number(space, "coverage.hardened");
-    int digits = 1;
-    while (digits < 12 && fabs(after - before) < pow(10, -digits))
-        digits++;
-    json_array_append_new(
-        warnings,
-        json_sprintf(
-            "In %s, fault coverage %s from %.*f%% to %.*f%% while failures %s. Coverage is "
-            "a share of a space that grows with time and memory: go by the counts.",
-            setting_text(space, "space"), after > before ? "rises" : "falls", digits, before,
-            digits, after, moves[trend_of(json_object_get(space, "failures"))]));
-}
-
 static void add_warnings(struct document *document)
 {
-    const json_t *spaces = json_object_get(document->data, "spaces");
-    json_t *warnings = json_array();
-    for (size_t i = 0; i < COUNT_OF(sides); i++) {
-        const json_t *side = json_object_get(document->data, sides[i]);
-        if (setting_boolean(side, "partial"))
-            json_array_append_new(
-                warnings, json_sprintf("The %s campaign is partial: its state is %s. Samples count "
-                                       "in whole rounds, and an unfinished scan gives only bounds.",
-                                       sides[i], setting_text(side, "state")));
-    }
-    for (size_t i = 0; i < json_array_size(spaces); i++)
-        if (setting_boolean(json_array_get(spaces, i), "coverage.misleads"))
-            warn_of_coverage(warnings, json_array_get(spaces, i));
-    json_array_extend(warnings, json_object_get(document->data, "warnings"));
+    const json_t *warnings = json_object_get(document->data, "warnings");
     for (size_t i = 0; i < json_array_size(warnings); i++)
         document_warning(document, "%s", json_string_value(json_array_get(warnings, i)));
-    json_object_set_new(document->data, "warnings", warnings);
 }
 
 /* Each space's failures and then its outcomes, as flat rows. */
@@ -185,10 +154,8 @@ static json_t *flatten(const json_t *spaces)
         for (size_t k = 0; k <= json_array_size(outcomes); k++) {
             json_t *row = json_pack("{sO ss}", "space", json_object_get(space, "space"), "outcome",
                                     "failures");
-            /* sdc and the other failures first, and masked last */
-            json_object_update(row,
-                               k ? json_array_get(outcomes, (OUTCOME_SDC + k - 1) % OUTCOME_COUNT)
-                                 : json_object_get(space, "failures"));
+            json_object_update(row, k ? json_array_get(outcomes, listed_outcomes[k - 1])
+                                      : json_object_get(space, "failures"));
             json_array_append_new(rows, row);
         }
     }
@@ -203,7 +170,7 @@ static bool is_total(const json_t *row)
 static bool never_occurs(const json_t *row)
 {
     return has_counts(row) &&
-           setting_number(row, "baseline") + setting_number(row, "hardened") == 0;
+           setting_number(row, "baseline.estimate") + setting_number(row, "hardened.estimate") == 0;
 }
 
 static double ratio_in(const json_t *row)
@@ -220,11 +187,12 @@ static json_t *row_for_people(json_t *row)
         json_sprintf("%s%s", is_part ? "    " : "  ", setting_text(row, "outcome")));
     /* Two estimates with all their digits would not fit a line. Exact counts are integers. */
     for (size_t i = 0; i < COUNT_OF(sides); i++) {
-        double estimate = json_real_value(json_object_get(row, sides[i]));
-        if (estimate >= 1e11)
-            json_object_set_new(shown, sides[i], json_sprintf("%.3e", estimate));
+        json_t *count = json_object_get(json_object_get(row, sides[i]), "estimate");
+        double estimate = json_real_value(count);
+        json_object_set_new(shown, sides[i],
+                            estimate >= 1e11 ? json_sprintf("%.3e", estimate) : json_incref(count));
     }
-    if (setting_text(row, "verdict") && trend_of(row) == TREND_UNKNOWN)
+    if (setting_text(row, "verdict") && comparison_trend(row) == TREND_UNKNOWN)
         json_object_set_new(shown, "verdict", json_string("?"));
     const struct {
         const char *key;
@@ -236,9 +204,8 @@ static json_t *row_for_people(json_t *row)
     };
     for (size_t i = 0; i < COUNT_OF(numbers); i++)
         json_object_set_new(shown, numbers[i].key,
-                            isnan(numbers[i].value) ? json_null()
-                            : isinf(numbers[i].value)
-                                ? json_string("inf")
+                            isnan(numbers[i].value)
+                                ? json_null()
                                 : json_string(spell_ratio(numbers[i].value).text));
     return shown;
 }
@@ -301,7 +268,7 @@ static void add_row(json_t *rows, json_t *source, const char *key, const char *t
 static void add_cost(struct document *document)
 {
     json_t *rows = json_array();
-    add_row(rows, setting_at(document->data, "cost.cycles"), "cost", "cycles");
+    add_row(rows, setting_at(document->data, "cost.golden_cycles"), "cost", "golden cycles");
     add_row(rows, setting_at(document->data, "cost.memory_bytes"), "cost", "memory, bytes");
     document_heading(document, 2, "Cost");
     document_table(document, cost_columns, rows);

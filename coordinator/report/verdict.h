@@ -4,8 +4,7 @@
 
 #include "coordinator/report/document/document.h"
 
-/* Adds the sections to a document whose data came from comparison_describe(), and its own warnings
- * to those of the data. */
+/* Adds the sections to a document whose data came from comparison_describe(). */
 void verdict_arrange(struct document *document);
 
 #endif

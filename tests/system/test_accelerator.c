@@ -43,7 +43,7 @@ static void check_rates(void **state, const char *database, bool exact)
     double fit = ask(state, database,
                      "SELECT 50.0 / 8388608 * estimate / golden_cycles FROM totals, campaigns "
                      "WHERE outcome = 'sdc'");
-    assert_close(setting_number(figures, "fit.estimate"), fit);
+    assert_close(setting_number(figures, "sdc_rate.estimate"), fit);
     double per_inference = fit * setting_number(figures, "cycles_per_inference") / 3.6e21;
     assert_close(setting_number(figures, "sdc_per_inference.estimate"), per_inference);
     assert_close(ask(state, database, "SELECT sum(sdc_per_inference_16nm) FROM sdc_by_bit"),
@@ -53,7 +53,7 @@ static void check_rates(void **state, const char *database, bool exact)
         const json_t *rows = json_object_get(figures, key), *first = json_array_get(rows, 0);
         double sum = 0;
         for (size_t j = 0; j < json_array_size(rows); j++) {
-            const json_t *rate = json_object_get(json_array_get(rows, j), "fit");
+            const json_t *rate = json_object_get(json_array_get(rows, j), "sdc_rate");
             double value = setting_number(rate, "estimate"), high = setting_number(rate, "high");
             assert_true(setting_number(rate, "low") <= value &&
                         (exact ? value == high : value < high));
@@ -106,13 +106,13 @@ static void flags_and_keys_set_the_rates(void **state)
     copy_example();
     RUN_EXAMPLE("--db", "s.db");
     json_t *usual = REPORT("s.db");
-    double fit = setting_number(usual, "fit.estimate");
+    double fit = setting_number(usual, "sdc_rate.estimate");
     assert_close(setting_number(usual, "chip_share"), 0.012);
     assert_close(setting_number(usual, "flip_flops"),
                  ask(state, "s.db", "SELECT size / golden_cycles FROM spaces, campaigns"));
-    assert_close(setting_number(REPORT("s.db", "--node", "7nm"), "fit.estimate"), fit / 5);
+    assert_close(setting_number(REPORT("s.db", "--node", "7nm"), "sdc_rate.estimate"), fit / 5);
     assert_close(
-        setting_number(REPORT("s.db", "--raw-fit", "80", "--logic-fit", "20"), "fit.estimate"),
+        setting_number(REPORT("s.db", "--raw-fit", "80", "--logic-fit", "20"), "sdc_rate.estimate"),
         2 * fit);
     assert_close(setting_number(REPORT("s.db", "--clock", "500 MHz"), "sdc_per_inference.estimate"),
                  2 * setting_number(usual, "sdc_per_inference.estimate"));
@@ -129,13 +129,14 @@ static void flags_and_keys_set_the_rates(void **state)
 
     RUN_EXAMPLE("--db", "s.db", "--set", "rates={upset_rate: 100 FIT/MB, fan_in: 4}");
     json_t *own = REPORT("s.db");
-    assert_close(setting_number(own, "fit.estimate"), 2 * fit * (1 + 0.0025 * 511 / 3));
+    assert_close(setting_number(own, "sdc_rate.estimate"), 2 * fit * (1 + 0.0025 * 511 / 3));
     assert_int_equal(json_array_size(json_object_get(own, "cases")), 6);
     assert_close(
-        setting_number(REPORT("s.db", "--node", "16nm", "--logic-fit", "0"), "fit.estimate"), fit);
+        setting_number(REPORT("s.db", "--node", "16nm", "--logic-fit", "0"), "sdc_rate.estimate"),
+        fit);
     assert_close(setting_number(run_json(upset(*state, "protect", "s.db", "--format", "json")),
                                 "unprotected_fit"),
-                 setting_number(own, "fit.estimate"));
+                 setting_number(own, "sdc_rate.estimate"));
     assert_refuses(*state, "keep one", "run", "stripes.yaml", "--set",
                    "rates={logic_fit: 1, fan_in: 2}");
     assert_refuses(*state, "'rates.clock' is missing", "run", "stripes.yaml", "--set",
@@ -163,10 +164,12 @@ static void campaigns_without_blocks_say_why(void **state)
 {
     copy_example();
     RUN_EXAMPLE("--db", "whole.db", "--set", "sampling.stratified=false");
-    assert_true(setting_number(REPORT("whole.db"), "fit.estimate") > 0);
+    assert_true(setting_number(REPORT("whole.db"), "sdc_rate.estimate") > 0);
     assert_refusal(upset(*state, "protect", "whole.db"), "sampling.stratified: true");
     RUN_EXAMPLE("--db", "sram.db", "--set", "faults.spaces=[weights]");
-    assert_contains(setting_text(REPORT("sram.db"), "unavailable"), "does not have flip-flops");
+    assert_true(json_is_null(REPORT("sram.db")));
+    assert_contains(run_output(upset(*state, "report", "sram.db", "--format=json")),
+                    "\"accelerator_note\": \"faults.spaces does not have flip-flops");
     assert_refusal(upset(*state, "protect", "sram.db"), "does not have flip-flops");
 }
 

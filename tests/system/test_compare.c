@@ -108,9 +108,9 @@ static void rates_come_from_the_campaign_or_from_flags(void **state)
                 1e-38);
     assert_int_equal(json_array_size(json_object_get(rates, "left_out")), 1);
     const char *fit = shell(scene, "upset report a.db --format csv | cut -d, -f2,21 | uniq");
-    assert_contains(fit, "space,space_fit\nregisters,");
-    assert_near(strtod(fit + strlen("space,space_fit\nregisters,"), NULL),
-                setting_number(rates, "together.fit.estimate"), 0);
+    assert_contains(fit, "space,space_failure_rate\nregisters,");
+    assert_near(strtod(fit + strlen("space,space_failure_rate\nregisters,"), NULL),
+                setting_number(rates, "together.failure_rate.estimate"), 0);
     assert_contains(fit, "\nskip,\n");
     assert_lacks(run_output(upset(scene, "report", "a.db")), "two or more faults in a run,");
     assert_contains(run_output(upset(scene, "report", "a.db", "--upset-rate", "1e17 FIT/bit")),

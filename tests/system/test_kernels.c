@@ -60,10 +60,10 @@ static void the_register_file_is_reported_by_kernel(void **state)
         const json_t *whole =
             setting_at(json_array_get(json_object_get(report, "campaigns"), i), "register_file");
         const json_t *kernels = json_object_get(whole, "kernels");
-        assert_true(setting_number(whole, "failures") > 0);
-        assert_near(setting_number(json_array_get(kernels, 0), "failures") +
-                        setting_number(json_array_get(kernels, 1), "failures"),
-                    setting_number(whole, "failures"), 1e-3);
+        assert_true(setting_number(whole, "failures.estimate") > 0);
+        assert_near(setting_number(json_array_get(kernels, 0), "failures.estimate") +
+                        setting_number(json_array_get(kernels, 1), "failures.estimate"),
+                    setting_number(whole, "failures.estimate"), 1e-3);
     }
     assert_contains(run_output(upset(*state, "report", "a.db")), "util, not ACE");
     assert_contains(run_output(upset(*state, "report", "a.db", "--format", "html")),
@@ -76,10 +76,12 @@ static void kernels_share_the_two_level_rate(void **state)
     json_t *result = run_json(upset(*state, "two-level", "a.db", "--format", "json"));
     const json_t *first = json_array_get(json_object_get(result, "kernels"), 0);
     const json_t *second = json_array_get(json_object_get(result, "kernels"), 1);
-    assert_string_equal(setting_text(first, "name"), "scan_blocks");
-    assert_true(setting_number(second, "sdc_fit") > 0);
-    assert_near(setting_number(first, "part") + setting_number(second, "part"), 1, 1e-9);
-    assert_near(setting_number(first, "share") + setting_number(second, "share"), 1, 1e-9);
+    assert_string_equal(setting_text(first, "kernel"), "scan_blocks");
+    assert_true(setting_number(second, "sdc_rate.low") > 0);
+    assert_near(setting_number(first, "sdc_share") + setting_number(second, "sdc_share"), 1, 1e-9);
+    assert_near(setting_number(first, "instruction_share") +
+                    setting_number(second, "instruction_share"),
+                1, 1e-9);
 }
 
 int main(void)

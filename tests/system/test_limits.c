@@ -58,7 +58,7 @@ static void a_sample_is_judged_by_its_upper_limit(void **state)
     double percent = 100 * setting_number(space, "failures.high") / setting_number(space, "size");
     run_output(report_within(scene, percent * 1.001, "%"));
     assert_does_not_pass(report_within(scene, percent * 0.999, "%"), "upper confidence limit");
-    double fit = setting_number(campaign, "rates.together.fit.high");
+    double fit = setting_number(campaign, "rates.together.failure_rate.high");
     run_output(report_within(scene, fit * 1.001, " FIT"));
     assert_does_not_pass(report_within(scene, fit * 0.999, "FIT"), "failure rate");
 }

@@ -78,7 +78,7 @@ static void the_upper_limit_is_held_against_the_target(void **state)
     write_text("b.csv", "block,flip_flops,p_sdc,samples\nA,1048576,0.1,100\n");
     json_t *result = PROTECT_JSON("--target-fit", "0.03");
     assert_best(result, 0.4605, 0.025, "tspc-dice");
-    assert_near(setting_number(result, "best.fit_high"), 0.25 * 0.17437, 1e-5); /* Wilson's */
+    assert_near(setting_number(result, "best.sdc_rate.high"), 0.25 * 0.17437, 1e-5); /* Wilson's */
     assert_true(json_is_false(setting_at(result, "best.holds_at_upper_limit")));
     assert_string_equal(setting_text(result, "cautious.choice.A"), "dmr");
     assert_string_equal(setting_text(result, "areas"), "flip-flop counts");

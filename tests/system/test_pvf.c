@@ -183,8 +183,8 @@ static void a_campaign_needs_no_new_simulation(void **state)
                     "1 chip in 1,000");
     json_t *result = run_json(upset(*state, "pvf", "a.db", "--pfail=2e-3", JSON));
     const json_t *program = item(result, "programs", 0), *array = item(program, "arrays", 0);
-    assert_string_equal(setting_text(array, "overhead_from"), "regression");
-    char *penalty = format_text("%g\n", setting_number(array, "overhead"));
+    assert_string_equal(setting_text(array, "penalty_from"), "regression");
+    char *penalty = format_text("%g\n", setting_number(array, "penalty"));
     assert_rows("a.db", "SELECT penalty FROM arrays WHERE array = 'l1d'", penalty);
     free(penalty);
 

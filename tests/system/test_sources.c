@@ -93,7 +93,7 @@ static void the_report_names_the_worst_line(void **state)
     json_t *worst = json_array_get(json_object_get(json_array_get(spaces, 1), "lines"), 0);
     char *row = format_text("%s|%u|%.0f\n", setting_text(worst, "file"),
                             (unsigned)setting_integer(worst, "line"),
-                            round(setting_number(worst, "failures")));
+                            round(setting_number(worst, "failures.estimate")));
     assert_rows("a.db",
                 "SELECT file, line, CAST(round(sum(estimate)) AS INTEGER) FROM experiments WHERE "
                 "space = 'memory' AND outcome <> 'masked' GROUP BY 1, 2 ORDER BY 3 DESC LIMIT 1",

@@ -29,16 +29,16 @@ static void tables_are_ranked_against_a_target(void **state)
     assert_figure(high, "sdc_fit", 3 * 2 * 0.75);
     assert_figure(high, "apa_only", 0.75);
     assert_true(setting_boolean(high, "exceeds_target") &&
-                json_is_null(setting_at(high, "sdc_low")));
+                json_is_null(setting_at(high, "sdc_rate.low")));
     assert_figure(low, "rank", 2);
     assert_figure(low, "sdc_fit", 2 * 0.5 * (10 * 0.1 + 4 * 0.25));
     assert_figure(low, "ipa_only", 14);
     assert_figure(low, "apa_only", 0.05);
-    assert_figure(low, "covered", 0.7);
+    assert_figure(low, "covered_share", 0.7);
     /* Wilson's upper bounds for 10 and 25 of 100. */
-    assert_near(setting_number(low, "sdc_high"), 2 + hypot(10 * 0.07437, 4 * 0.09305), 1e-3);
-    assert_true(!setting_boolean(low, "exceeds_target") &&
-                setting_boolean(low, "target_in_interval"));
+    assert_near(setting_number(low, "sdc_rate.high"), 2 + hypot(10 * 0.07437, 4 * 0.09305), 1e-3);
+    assert_false(setting_boolean(low, "exceeds_target"));
+    assert_string_equal(setting_text(low, "verdict"), "probably meets");
 
     const char *text = run_output(upset(*state, BOTH));
     assert_contains(text, "no group MUFU");
@@ -104,22 +104,22 @@ static void a_campaign_runs_the_pairs_of_its_table(void **state)
     double sdc = rate_by_sql("sdc"), parts = 0;
     assert_true(sdc > 0);
     assert_figure(scan, "sdc_fit", sdc);
-    assert_figure(scan, "sdc_high", sdc);
+    assert_figure(scan, "sdc_rate.high", sdc);
     assert_figure(scan, "ipa_only", rate_by_sql("size"));
-    double branches = setting_number(scan, "covered") -
+    double branches = setting_number(scan, "covered_share") -
                       rate_by_sql("size * CASE block WHEN 'IADD/zero' THEN 0.25 WHEN 'LDS/2-bit' "
                                   "THEN 0.5 ELSE 0 END");
-    assert_figure(scan, "due_fit",
+    assert_figure(scan, "due_rate.estimate",
                   3 * branches + rate_by_sql("(failures - sdc)") -
-                      setting_number(scan, "detected_fit"));
+                      setting_number(scan, "detected_rate.estimate"));
     const json_t *functions = json_object_get(scan, "functions");
     for (size_t i = 0; i < json_array_size(functions); i++)
-        parts += setting_number(json_array_get(functions, i), "sdc_fit");
+        parts += setting_number(json_array_get(functions, i), "sdc_rate.estimate");
     assert_near(parts, sdc, 1e-9);
 
     json_t *sample = run_json(upset(*state, "two-level", "a.db:sample", "--format", "json"));
-    assert_true(setting_number(sample, "sdc_low") < sdc &&
-                sdc < setting_number(sample, "sdc_high"));
+    assert_true(setting_number(sample, "sdc_rate.low") < sdc &&
+                sdc < setting_number(sample, "sdc_rate.high"));
     assert_contains(run_output(upset(*state, "two-level", "a.db")), "of 2 workloads");
     assert_refuses(*state, "did not run IADD/2-bit", "two-level", "a.db", "--ipa", "k40");
 }

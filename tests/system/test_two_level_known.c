@@ -10,7 +10,7 @@ static void check(json_t *result)
 {
     assert_near(setting_number(result, "sdc_fit"), 0.261285, 1e-12);
     assert_near(setting_number(result, "ipa_only"), 0.7125, 1e-12);
-    assert_near(setting_number(result, "covered"), 0.8, 1e-12);
+    assert_near(setting_number(result, "covered_share"), 0.8, 1e-12);
     assert_true(setting_boolean(result, "relative"));
 }
 

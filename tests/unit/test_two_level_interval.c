@@ -45,8 +45,33 @@ static void it_holds_the_truth_as_often_as_it_says(void **state)
     }
 }
 
+/* Of 100 samples, all were SDCs: the rate cannot be above that of the IPA-only model. */
+static void it_leaves_out_what_cannot_be(void **state)
+{
+    (void)state;
+    struct interval interval = wilson_interval(1, 100, normal_quantile(0.95));
+    struct term term = {{"LDS", "1-bit"}, 0.5, 4, true, {{1, interval.low, interval.high}}};
+    const term_list list = {&term, 1};
+    struct figure rate = two_level_rate(&list, 3, EFFECT_SDC, NULL);
+    assert_near(rate.high, two_level_ipa_only(&list, 3), 1e-12);
+    assert_near(rate.low, 6 * interval.low, 1e-12);
+
+    /* No sample crashed, but what always crashes is certain. */
+    interval = wilson_interval(0, 100, normal_quantile(0.95));
+    struct term terms[] = {
+        {{"BRA", "1-bit"}, 0.5, 4, true, {[EFFECT_DUE] = {0, interval.low, interval.high}}},
+        {{"BRA", "crash"}, 0.5, 2, true, {[EFFECT_DUE] = {1, 1, 1}}},
+    };
+    rate = two_level_rate(&(term_list){terms, 2}, 3, EFFECT_DUE, NULL);
+    assert_near(rate.low, 3, 1e-12);
+    assert_near(rate.high, 3 + 6 * interval.high, 1e-12);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(it_holds_the_truth_as_often_as_it_says)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(it_holds_the_truth_as_often_as_it_says),
+        cmocka_unit_test(it_leaves_out_what_cannot_be),
+    };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

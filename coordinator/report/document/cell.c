@@ -2,23 +2,30 @@
 
 #include <math.h>
 
+#include "common/setting.h"
 #include "coordinator/report/document/value.h"
 
-static void append_count(struct buffer *out, const json_t *value)
+static void append_whole(struct buffer *out, double number)
 {
-    double number = round(json_number_value(value));
-    if (json_is_integer(value) && number >= 0)
-        buffer_print(out, "%s", text_count((uint64_t)json_integer_value(value)).text);
-    else if (fabs(number) < 0x1p64)
+    number = round(number);
+    if (fabs(number) < 0x1p64)
         buffer_print(out, "%s%s", number < 0 ? "-" : "", text_count((uint64_t)fabs(number)).text);
     else
         buffer_print(out, "%.3g", number);
 }
 
+static void append_count(struct buffer *out, const json_t *value)
+{
+    if (json_is_integer(value) && json_integer_value(value) >= 0)
+        buffer_print(out, "%s", text_count((uint64_t)json_integer_value(value)).text);
+    else
+        append_whole(out, json_number_value(value));
+}
+
 static void append_number(struct buffer *out, double number)
 {
     if (number == 0 || fabs(number) >= 99.95)
-        buffer_print(out, "%.0f", number);
+        append_whole(out, number);
     else
         buffer_print(out, "%#.3g", number);
 }
@@ -46,15 +53,26 @@ void cell_append(struct buffer *out, enum cell cell, json_t *value)
     }
 }
 
-struct short_text cell_text(enum cell cell, double number)
+static struct short_text spell(enum cell cell, json_t *value)
 {
-    bool whole = (cell == CELL_ADDRESS || cell == CELL_PLAIN) && fabs(number) < 0x1p63;
-    json_t *value = whole ? json_integer((json_int_t)number) : json_real(number);
     struct buffer out = {0};
     cell_append(&out, cell, value);
     struct short_text text;
     snprintf(text.text, sizeof text.text, "%s", buffer_text(&out));
     buffer_finish(&out);
+    return text;
+}
+
+struct short_text cell_text(enum cell cell, double number)
+{
+    bool whole = (cell == CELL_ADDRESS || cell == CELL_PLAIN) && fabs(number) < 0x1p63;
+    json_t *value = whole ? json_integer((json_int_t)number) : json_real(number);
+    struct short_text text = spell(cell, value);
     json_decref(value);
     return text;
+}
+
+struct short_text cell_at(enum cell cell, const json_t *object, const char *key)
+{
+    return spell(cell, setting_at(object, key));
 }

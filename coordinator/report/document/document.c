@@ -22,16 +22,23 @@ enum format format_of_path(const char *path)
     return dot && strcasecmp(dot, ".htm") == 0 ? FORMAT_HTML : FORMAT_TEXT;
 }
 
+static void section_finish(struct section *section)
+{
+    for (const struct column *column = section->columns; column && column->key; column++) {
+        free((char *)column->key);
+        free((char *)column->title);
+    }
+    free(section->columns);
+    free(section->text);
+    json_decref(section->rows);
+    chart_destroy(section->chart);
+}
+
 void document_finish(struct document *document)
 {
-    for (size_t i = 0; i < document->sections.count; i++) {
-        free(document->sections.items[i].text);
-        free(document->sections.items[i].columns);
-        json_decref(document->sections.items[i].rows);
-        chart_destroy(document->sections.items[i].chart);
-    }
-    free(document->csv.columns);
-    json_decref(document->csv.rows);
+    for (size_t i = 0; i < document->sections.count; i++)
+        section_finish(&document->sections.items[i]);
+    section_finish(&document->csv);
     free(document->sections.items);
     json_decref(document->data);
     *document = (struct document){0};
@@ -84,10 +91,12 @@ void document_warning(struct document *document, const char *format, ...)
 
 static struct column *copy_columns(const struct column *columns)
 {
-    size_t count = 0;
-    while (columns[count].key)
-        count++;
-    return copy_bytes(columns, (count + 1) * sizeof *columns);
+    LIST(struct column) copy = {0};
+    for (; columns->key; columns++)
+        *LIST_ADD(copy) =
+            (struct column){copy_text(columns->key), copy_text(columns->title), columns->cell};
+    *LIST_ADD(copy) = (struct column){0};
+    return copy.items;
 }
 
 void document_table(struct document *document, const struct column *columns, json_t *rows)
@@ -102,7 +111,7 @@ void document_facts(struct document *document, const struct column *columns, jso
         SECTION_FACTS, .columns = copy_columns(columns), .rows = json_pack("[O]", row)};
 }
 
-bool section_has_value(const struct section *section, const struct column *column)
+static bool has_value(const struct section *section, const struct column *column)
 {
     for (size_t i = 0; i < json_array_size(section->rows); i++) {
         const json_t *value = setting_at(json_array_get(section->rows, i), column->key);
@@ -112,10 +121,19 @@ bool section_has_value(const struct section *section, const struct column *colum
     return false;
 }
 
+struct column *section_shown_columns(const struct section *section)
+{
+    LIST(struct column) shown = {0};
+    for (const struct column *column = section->columns; column->key; column++)
+        if (has_value(section, column))
+            *LIST_ADD(shown) = *column;
+    *LIST_ADD(shown) = (struct column){0};
+    return shown.items;
+}
+
 void document_csv(struct document *document, const struct column *columns, json_t *rows)
 {
-    free(document->csv.columns);
-    json_decref(document->csv.rows);
+    section_finish(&document->csv);
     document->csv = (struct section){SECTION_TABLE, .columns = copy_columns(columns),
                                      .rows = json_incref(rows)};
 }

@@ -38,12 +38,13 @@ struct section {
     enum section_kind kind;
     unsigned level; /* of a heading, from 1 */
     char *text;
-    struct column *columns; /* a copy, whose keys and titles are borrowed */
+    struct column *columns; /* its own copy, with keys and titles */
     json_t *rows;           /* an array of objects */
     struct chart *chart;
 };
 
-bool section_has_value(const struct section *section, const struct column *column);
+/* Its columns that have any value, and then an entry without a key. The caller frees them. */
+struct column *section_shown_columns(const struct section *section);
 
 /* Zero is the empty document. */
 struct document {

@@ -55,41 +55,37 @@ static void append_row(struct buffer *out, const struct column *columns, const j
 
 static void append_table(struct buffer *out, const struct section *section)
 {
-    LIST(struct column) shown = {0};
+    struct column *shown = section_shown_columns(section);
     buffer_print(out, "<div class=\"table\"><table><thead><tr>");
-    for (const struct column *column = section->columns; column->key; column++) {
-        if (!section_has_value(section, column))
-            continue;
-        *LIST_ADD(shown) = *column;
+    for (const struct column *column = shown; column->key; column++) {
         if (column->cell == CELL_COMMAND)
             continue;
         buffer_print(out, "<th%s>", alignment(column));
         markup_append(out, span_of_text(column->title), LONGEST_NAME);
         buffer_print(out, "</th>");
     }
-    *LIST_ADD(shown) = (struct column){0};
     buffer_print(out, "</tr></thead>\n");
     size_t rows = json_array_size(section->rows);
     for (size_t i = 0; i < rows && i < MOST_ROWS; i++)
-        append_row(out, shown.items, json_array_get(section->rows, i));
+        append_row(out, shown, json_array_get(section->rows, i));
     buffer_print(out, "</table></div>");
     if (rows > MOST_ROWS)
         buffer_print(out, "<p>These are the first %d of %zu rows.</p>", MOST_ROWS, rows);
-    free(shown.items);
+    free(shown);
 }
 
 static void append_facts(struct buffer *out, const struct section *section)
 {
+    struct column *shown = section_shown_columns(section);
     buffer_print(out, "<dl>");
-    for (const struct column *column = section->columns; column->key; column++) {
-        if (!section_has_value(section, column))
-            continue;
+    for (const struct column *column = shown; column->key; column++) {
         markup_element(out, "dt", column->title, LONGEST_NAME);
         buffer_print(out, "<dd>");
         append_value(out, column, json_array_get(section->rows, 0), LONGEST_TEXT);
         buffer_print(out, "</dd>");
     }
     buffer_print(out, "</dl>");
+    free(shown);
 }
 
 static void append_paragraph(struct buffer *out, const char *attributes, const char *text)

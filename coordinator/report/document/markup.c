@@ -38,16 +38,28 @@ static size_t code_length(const char *text, const char *at)
     return at[1 + length] == '`' ? length : 0;
 }
 
+/* Of the number such as 1.5e-07 that starts here, or 0. A browser would break it at the minus. */
+static size_t small_number_length(const char *at)
+{
+    size_t digits = strspn(at, "0123456789.");
+    return digits && strncmp(at + digits, "e-", 2) == 0
+               ? digits + 2 + strspn(at + digits + 2, "0123456789")
+               : 0;
+}
+
 void markup_prose(struct buffer *out, const char *text, size_t most)
 {
     struct buffer escaped = {0};
     markup_append(&escaped, span_of_text(text), most);
     const char *start = buffer_text(&escaped);
     for (const char *at = start; *at; at++) {
-        size_t length = code_length(start, at);
+        size_t length = code_length(start, at), number = small_number_length(at);
         if (length) {
             buffer_print(out, "<code>%.*s</code>", (int)length, at + 1);
             at += length + 1;
+        } else if (number) {
+            buffer_print(out, "<span class=\"whole\">%.*s</span>", (int)number, at);
+            at += number - 1;
         } else {
             buffer_append(out, at, 1);
         }

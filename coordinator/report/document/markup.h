@@ -11,7 +11,8 @@ void markup_append(struct buffer *out, struct span text, size_t most);
 /* The same in an element without attributes. */
 void markup_element(struct buffer *out, const char *tag, const char *text, size_t most);
 
-/* The same for the report's own sentences, where a command or a key in backticks becomes code. */
+/* The same for the report's own sentences, where a command or a key in backticks becomes code,
+ * and no line ends within a number. */
 void markup_prose(struct buffer *out, const char *text, size_t most);
 
 #endif

@@ -33,6 +33,7 @@ const char *const style_rules[] = {
     "table:has(code){width:100%}th+th,td+td{padding-left:24px}",
     "td.command{border:0;padding-top:0}",
     "p code,h2 code,h3 code{display:inline;padding:0 3px;font-size:.9em}",
+    "p code{display:inline-block}.whole{white-space:nowrap}",
     ("code{display:block;padding:4px 8px;border-radius:4px;background:var(--panel);"
      "color:var(--soft);font:12px/1.5 ui-monospace,monospace;white-space:pre-wrap;"
      "user-select:all}"),
@@ -56,8 +57,8 @@ const char *const style_rules[] = {
     ".legend .dashed{background:none;border:2px dashed}",
     ".plot{padding:30px 18px 40px 54px}.map{padding:8px 14px 40px}",
     ".map .left{font:11px ui-monospace,monospace}",
-    (".bars{display:grid;grid-template-columns:fit-content(30%) 1fr 18em;gap:0 14px;"
-     "align-items:center;font-size:14px;font-variant-numeric:tabular-nums}"),
+    (".bars{display:grid;grid-template-columns:fit-content(30%) 1fr minmax(19em,max-content);"
+     "gap:0 14px;align-items:center;font-size:14px;font-variant-numeric:tabular-nums}"),
     ".bars b{font-weight:600}small{color:var(--soft);font-weight:400}.ruler{grid-column:2}",
     ("@media (max-width:600px){h1{font-size:23px;margin-top:20px}.answer{font-size:16px}"
      "table{font-size:11.5px}th,td,th+th,td+td{padding:5px 3px}code{font-size:10.5px}"

@@ -91,8 +91,8 @@ static void append_bar(struct buffer *out, const struct chart *chart, const stru
         append_dot(out, bar->colour, at, middle);
     buffer_print(out, "</svg><b>%s", cell_text(chart->x.cell, bar->value).text);
     if (bar->low < bar->high)
-        buffer_print(out, " <small>%s to %s</small>", cell_text(chart->x.cell, bar->low).text,
-                     isinf(bar->high) ? "∞" : cell_text(chart->x.cell, bar->high).text);
+        buffer_print(out, " <small>(%s to %s)</small>", cell_text(chart->x.cell, bar->low).text,
+                     isinf(bar->high) ? "infinite" : cell_text(chart->x.cell, bar->high).text);
     buffer_print(out, "</b>\n");
 }
 

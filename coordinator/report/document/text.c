@@ -10,36 +10,34 @@ enum { INDENT = 2 };
 
 static void append_table(struct buffer *out, const struct section *section)
 {
-    LIST(struct column) shown = {0};
-    for (const struct column *column = section->columns; column->key; column++)
-        if (section_has_value(section, column))
-            *LIST_ADD(shown) = *column;
-    struct grid grid = {.columns = shown.count};
+    struct column *shown = section_shown_columns(section);
+    struct grid grid = {0};
     struct buffer cell = {0};
-    for (size_t i = 0; i < shown.count; i++)
-        grid_add(&grid, span_of_text(shown.items[i].title), shown.items[i].cell != CELL_TEXT);
+    while (shown[grid.columns].key)
+        grid.columns++;
+    for (const struct column *column = shown; column->key; column++)
+        grid_add(&grid, span_of_text(column->title), column->cell != CELL_TEXT);
     for (size_t row = 0; row < json_array_size(section->rows); row++)
-        for (size_t i = 0; i < shown.count; i++) {
+        for (const struct column *column = shown; column->key; column++) {
             buffer_clear(&cell);
-            cell_append(&cell, shown.items[i].cell,
-                        setting_at(json_array_get(section->rows, row), shown.items[i].key));
+            cell_append(&cell, column->cell,
+                        setting_at(json_array_get(section->rows, row), column->key));
             grid_add(&grid, buffer_span(&cell), false);
         }
     grid_flush(&grid, INDENT, out);
     grid_finish(&grid);
     buffer_finish(&cell);
-    free(shown.items);
+    free(shown);
 }
 
 static void append_facts(struct buffer *out, const struct section *section)
 {
+    struct column *shown = section_shown_columns(section);
     size_t widest = 0;
-    for (const struct column *column = section->columns; column->key; column++)
-        if (section_has_value(section, column) && text_width(column->title) > widest)
+    for (const struct column *column = shown; column->key; column++)
+        if (text_width(column->title) > widest)
             widest = text_width(column->title);
-    for (const struct column *column = section->columns; column->key; column++) {
-        if (!section_has_value(section, column))
-            continue;
+    for (const struct column *column = shown; column->key; column++) {
         struct buffer cell = {0};
         cell_append(&cell, column->cell, setting_at(json_array_get(section->rows, 0), column->key));
         char *lead = format_text("%*s%s", INDENT, "", column->title);
@@ -47,6 +45,7 @@ static void append_facts(struct buffer *out, const struct section *section)
         free(lead);
         buffer_finish(&cell);
     }
+    free(shown);
 }
 
 static void append_heading(struct buffer *out, const struct section *section)
@@ -71,25 +70,15 @@ void text_append_document(struct buffer *out, const struct document *document)
         if (gap)
             buffer_print(out, "\n");
         gap = section->kind != SECTION_HEADING || section->level == 1;
-        switch (section->kind) {
-        case SECTION_HEADING:
+        if (section->kind == SECTION_HEADING)
             append_heading(out, section);
-            break;
-        case SECTION_CHART:
-            break;
-        case SECTION_ANSWER:
-        case SECTION_PARAGRAPH:
-            layout_paragraph(out, "", 0, section->text);
-            break;
-        case SECTION_WARNING:
-            layout_paragraph(out, "!", INDENT, section->text);
-            break;
-        case SECTION_TABLE:
+        else if (section->kind == SECTION_TABLE)
             append_table(out, section);
-            break;
-        case SECTION_FACTS:
+        else if (section->kind == SECTION_FACTS)
             append_facts(out, section);
-            break;
-        }
+        else if (section->kind == SECTION_WARNING)
+            layout_paragraph(out, "!", INDENT, section->text);
+        else
+            layout_paragraph(out, "", 0, section->text);
     }
 }

@@ -30,6 +30,22 @@ void value_put_text(json_t *object, const char *key, const char *text)
     json_object_set_new(object, key, text_to_json(span_of_text(text)));
 }
 
+void value_insert_ranked(json_t *rows, json_t *row, const char *key)
+{
+    size_t at = json_array_size(rows);
+    while (at && setting_number(json_array_get(rows, at - 1), key) < setting_number(row, key))
+        at--;
+    json_array_insert_new(rows, at, row);
+}
+
+json_t *value_first_rows(const json_t *rows, size_t most)
+{
+    json_t *first = json_array();
+    for (size_t i = 0; i < json_array_size(rows) && i < most; i++)
+        json_array_append(first, json_array_get(rows, i));
+    return first;
+}
+
 /* Jansson would write 0.95 as 0.94999999999999996. */
 static void append_real(struct buffer *out, double number)
 {

@@ -18,6 +18,12 @@ void value_put_number(json_t *object, const char *key, double number);
 /* The text may be any bytes. */
 void value_put_text(json_t *object, const char *key, const char *text);
 
+/* Takes over the row, and puts it after those whose number at `key` is as high. */
+void value_insert_ranked(json_t *rows, json_t *row, const char *key);
+
+/* A new array of the first rows, which it shares. */
+json_t *value_first_rows(const json_t *rows, size_t most);
+
 /* ASCII only, so it is safe on a terminal. Reals have the fewest digits that read back the same. */
 void value_append_json(struct buffer *out, json_t *value, bool indented);
 

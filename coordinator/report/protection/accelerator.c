@@ -2,6 +2,8 @@
 #include "coordinator/report/protection/accelerator.h"
 
 #include "common/setting.h"
+#include "coordinator/report/document/value.h"
+#include "coordinator/report/estimates.h"
 #include "coordinator/report/protection/protection.h"
 
 enum { MOST_WORST_PARTS = 10, MOST_BITS = 64 };
@@ -10,9 +12,9 @@ static const struct column case_columns[] = {
     {"node", "node", CELL_TEXT},
     {"raw_fit", "raw", CELL_NUMBER},
     {"logic_fit", "logic", CELL_NUMBER},
-    {"fit.estimate", "FIT", CELL_NUMBER},
-    {"fit.low", "low", CELL_NUMBER},
-    {"fit.high", "high", CELL_NUMBER},
+    {"sdc_rate.estimate", "FIT", CELL_NUMBER},
+    {"sdc_rate.low", "low", CELL_NUMBER},
+    {"sdc_rate.high", "high", CELL_NUMBER},
     {"sdc_per_inference.estimate", "per inference", CELL_NUMBER},
     {0},
 };
@@ -32,18 +34,17 @@ static const struct column part_columns[] = {
     {"register", "register", CELL_TEXT},
     {"layer", "layer", CELL_TEXT},
     {"bit", "bit", CELL_PLAIN},
-    {"share", "share", CELL_PERCENT},
-    {"fit.estimate", "FIT", CELL_NUMBER},
-    {"fit.low", "low", CELL_NUMBER},
-    {"fit.high", "high", CELL_NUMBER},
+    {"sdc_share", "share", CELL_PERCENT},
+    {"sdc_rate.estimate", "FIT", CELL_NUMBER},
+    {"sdc_rate.low", "low", CELL_NUMBER},
+    {"sdc_rate.high", "high", CELL_NUMBER},
     {0},
 };
 
 static void append_rate(struct buffer *out, const json_t *figure, const char *unit)
 {
     double low = setting_number(figure, "low"), high = setting_number(figure, "high");
-    buffer_print(out, "%s %s", cell_text(CELL_NUMBER, setting_number(figure, "estimate")).text,
-                 unit);
+    buffer_print(out, "%s %s", cell_at(CELL_NUMBER, figure, "estimate").text, unit);
     if (low < high)
         buffer_print(out, " (%s to %s)", cell_text(CELL_NUMBER, low).text,
                      cell_text(CELL_NUMBER, high).text);
@@ -54,7 +55,7 @@ static void add_rates(struct document *document, const json_t *figures)
     struct buffer text = {0};
     protection_append_rates(&text, figures);
     buffer_print(&text, ", the flip-flops cause SDCs at ");
-    append_rate(&text, json_object_get(figures, "fit"), "FIT");
+    append_rate(&text, json_object_get(figures, "sdc_rate"), "FIT");
     buffer_print(&text, ", or ");
     append_rate(&text, json_object_get(figures, "sdc_per_inference"), "per inference");
     document_heading(document, 2, "SDC rate of the accelerator, with %g%% intervals",
@@ -68,8 +69,9 @@ static void add_rates(struct document *document, const json_t *figures)
         "without a pause, and SRAM counts as protected.%s",
         text_count(setting_integer(figures, "cycles_per_inference")).text,
         setting_number(figures, "hertz") / 1e6,
-        setting_number(figures, "logic_fit") > 0 ? ""
-                                                 : " --logic-fit or --fan-in adds logic faults.");
+        setting_number(figures, "logic_fit") > 0
+            ? ""
+            : " `--logic-fit` or `--fan-in` adds logic faults.");
 }
 
 static void add_levels(struct document *document, const json_t *figures)
@@ -82,7 +84,7 @@ static void add_levels(struct document *document, const json_t *figures)
     }
     if (!setting_boolean(figures, "chip_share_given"))
         document_paragraph(
-            document, "%s--chip-share gives the accelerator's share of your chip.",
+            document, "%s`--chip-share` gives the accelerator's share of your chip.",
             json_array_size(levels) ? "That share is assumed from the number of MACs; " : "");
     document_paragraph(
         document,
@@ -100,10 +102,8 @@ static void add_bars(struct document *document, const json_t *rows, const char *
         const json_t *row = json_array_get(rows, i);
         struct buffer label = {0};
         cell_append(&label, CELL_TEXT, json_object_get(row, key));
-        chart_add_bar(chart,
-                      (struct bar){buffer_text(&label), setting_number(row, "fit.estimate"),
-                                   setting_number(row, "fit.low"), setting_number(row, "fit.high"),
-                                   outcome_colour(OUTCOME_SDC)});
+        estimates_add_bar(chart, buffer_text(&label), json_object_get(row, "sdc_rate"),
+                          outcome_colour(OUTCOME_SDC));
         buffer_finish(&label);
     }
 }
@@ -112,9 +112,7 @@ static void add_parts(struct document *document, json_t *parts, const char *key,
 {
     if (!json_array_size(parts))
         return;
-    json_t *rows = json_copy(parts);
-    while (json_array_size(rows) > most)
-        json_array_remove(rows, json_array_size(rows) - 1);
+    json_t *rows = value_first_rows(parts, most);
     document_heading(document, 2, "SDC rate by %s (%sview sdc_by_%s)", key,
                      json_array_size(parts) > most ? "more in the " : "", key);
     if (document->illustrated)
@@ -124,13 +122,14 @@ static void add_parts(struct document *document, json_t *parts, const char *key,
     json_decref(rows);
 }
 
-void accelerator_add_sections(struct document *document, const json_t *figures)
+void accelerator_add_sections(struct document *document, const json_t *campaign)
 {
-    if (setting_text(figures, "unavailable"))
+    const json_t *figures = json_object_get(campaign, "accelerator");
+    const char *note = setting_text(campaign, "accelerator_note");
+    if (note)
         document_paragraph(document,
-                           "The campaign has no SDC rate per inference or ASIL verdict: %s.",
-                           setting_text(figures, "unavailable"));
-    if (!json_object_get(figures, "fit"))
+                           "The campaign has no SDC rate per inference or ASIL verdict: %s.", note);
+    if (!json_is_object(figures))
         return;
     add_rates(document, figures);
     add_levels(document, figures);

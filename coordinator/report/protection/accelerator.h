@@ -12,12 +12,14 @@
 bool accelerator_load_floorplan(struct floorplan *plan, struct rates *rates, struct store *store,
                                 const char *name, struct error *error);
 
-/* The caller owns it. JSON's null if neither the campaign nor the rates are an accelerator's; an
- * object with only `unavailable` if there are no figures to give. */
-json_t *accelerator_describe(struct store *store, int64_t campaign,
-                             const struct stored_spaces *spaces, struct rates rates);
+/* Adds `accelerator` to a campaign's figures. It is null if there are no rates to give; where the
+ * campaign or the rates are an accelerator's, `accelerator_note` then says why. */
+void accelerator_find(json_t *figures, struct store *store, int64_t campaign,
+                      const struct stored_spaces *spaces, struct rates rates);
 
-/* Adds nothing if `figures` is null. */
-void accelerator_add_sections(struct document *document, const json_t *figures);
+/* Whether the rates were read as an accelerator's, which have defaults. */
+bool accelerator_takes_rates(const json_t *campaign);
+
+void accelerator_add_sections(struct document *document, const json_t *campaign);
 
 #endif

@@ -2,9 +2,10 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "coordinator/report/document/value.h"
+#include "coordinator/report/estimates.h"
 #include "coordinator/report/protection/accelerator.h"
 #include "coordinator/report/protection/protection.h"
-#include "coordinator/report/terms.h"
 #include "coordinator/store/accelerator.h"
 #include "coordinator/store/campaigns.h"
 #include "coordinator/store/pairs.h"
@@ -101,12 +102,6 @@ bool accelerator_load_floorplan(struct floorplan *plan, struct rates *rates, str
     return store_commit(store, error) && ok;
 }
 
-static json_t *describe_figure(struct figure figure)
-{
-    return json_pack("{sf sf sf}", "estimate", figure.value, "low", figure.low, "high",
-                     figure.high);
-}
-
 static struct figure fit_of(const struct study *study, struct figure count)
 {
     double rate = study->exposure.raw_fit + study->exposure.logic_fit;
@@ -117,16 +112,17 @@ static struct figure fit_of(const struct study *study, struct figure count)
 static json_t *with_rates(json_t *about, const struct study *study, struct figure count)
 {
     struct figure fit = fit_of(study, count);
-    json_object_set_new(about, "fit", describe_figure(fit));
-    json_object_set_new(about, "sdc_per_inference",
-                        describe_figure(figure_times(fit, sdc_per_inference(1, study->seconds))));
+    json_object_set_new(about, "sdc_rate", estimates_of_figure(fit));
+    json_object_set_new(
+        about, "sdc_per_inference",
+        estimates_of_figure(figure_times(fit, sdc_per_inference(1, study->seconds))));
     return about;
 }
 
 static json_t *describe_part(json_t *about, const struct study *study, struct figure count)
 {
     double all = count_sdc(&study->space->evidence).value;
-    json_object_set_new(about, "share", all > 0 ? json_real(count.value / all) : json_null());
+    json_object_set_new(about, "sdc_share", all > 0 ? json_real(count.value / all) : json_null());
     return with_rates(about, study, count);
 }
 
@@ -137,7 +133,7 @@ static json_t *describe_blocks(const struct study *study, const struct floorplan
         const struct protected_block *block = &plan->blocks.items[i];
         json_t *about =
             json_pack("{ss sI so}", "block", block->name, "flip_flops",
-                      (json_int_t)block->flip_flops, "p_sdc", describe_figure(block->p_sdc));
+                      (json_int_t)block->flip_flops, "p_sdc", estimates_of_figure(block->p_sdc));
         json_array_append_new(
             rows, describe_part(about, study,
                                 figure_times(block->p_sdc, block->flip_flops * study->cycles)));
@@ -196,21 +192,13 @@ static json_t *describe_parts(const struct study *study, struct store *store,
         json_t *about = json_pack("{sO ss*}", keys[breakdown], json_object_get(row, "name"),
                                   "block", setting_text(row, "block"));
         describe_part(about, study, count_part(&study->space->evidence, rows, &at));
-        size_t place = json_array_size(parts);
-        while (breakdown != BY_BIT && place &&
-               setting_number(json_array_get(parts, place - 1), "share") <
-                   setting_number(about, "share"))
-            place--;
-        json_array_insert_new(parts, place, about);
+        if (breakdown == BY_BIT)
+            json_array_append_new(parts, about);
+        else
+            value_insert_ranked(parts, about, "sdc_share");
     }
     json_decref(rows);
     return parts;
-}
-
-static const char *verdict_of(struct figure fit, double budget)
-{
-    bool settled = fit.low > budget || fit.high <= budget;
-    return term_for_verdict(fit.value > budget, !settled);
 }
 
 static json_t *describe_levels(const struct study *study, double chip_share)
@@ -219,10 +207,11 @@ static json_t *describe_levels(const struct study *study, double chip_share)
     json_t *levels = json_array();
     for (int level = 0; chip_share > 0 && level < ASIL_COUNT; level++) {
         double budget = asil_budget(level, chip_share);
-        json_array_append_new(
-            levels, json_pack("{ss sf sf sf ss}", "level", asil_names[level], "budget_fit", budget,
-                              "budget_per_inference", sdc_per_inference(budget, study->seconds),
-                              "used", fit.value / budget, "verdict", verdict_of(fit, budget)));
+        json_array_append_new(levels, json_pack("{ss sf sf sf ss}", "level", asil_names[level],
+                                                "budget_fit", budget, "budget_per_inference",
+                                                sdc_per_inference(budget, study->seconds), "used",
+                                                fit.value / budget, "verdict",
+                                                estimates_verdict(fit, budget)));
     }
     return levels;
 }
@@ -268,24 +257,22 @@ static json_t *describe_protection(struct floorplan *plan, const struct study *s
                : NULL;
 }
 
-static json_t *describe(struct store *store, int64_t campaign, const json_t *profile,
+static json_t *describe(struct store *store, const json_t *about, const json_t *profile,
                         const struct stored_space *space, struct rates rates)
 {
     struct floorplan plan = {0};
-    struct error error;
-    json_t *about = store_describe_campaign(store, campaign);
+    struct error ignored; /* blocks can be done without */
     if (store_is_sound(store))
-        take_floorplan(&plan, store, about, profile, space,
-                       &error); /* blocks can be done without */
-    json_decref(about);
+        take_floorplan(&plan, store, about, profile, space, &ignored);
     struct study study = {space, exposure_of(rates), cycles_of_all_inputs(profile)};
     study.seconds = plan.cycles / study.exposure.hertz;
     double chip_share = rates.chip_share > 0 ? rates.chip_share : usual_chip_share(plan.macs);
     json_t *figures =
-        json_pack("{ss sI sI sf sf sf sb}", "space", space_name, "macs", (json_int_t)plan.macs,
+        json_pack("{ss sI sI sf sf so sb}", "space", space_name, "macs", (json_int_t)plan.macs,
                   "cycles_per_inference", (json_int_t)plan.cycles, "inference_seconds",
-                  study.seconds, "confidence", space->evidence.confidence, "chip_share", chip_share,
-                  "chip_share_given", rates.chip_share > 0);
+                  study.seconds, "confidence", space->evidence.confidence, "chip_share",
+                  finite_or_null(chip_share > 0 ? chip_share : NAN), "chip_share_given",
+                  rates.chip_share > 0);
     double size = (double)evidence_whole(&space->evidence).size;
     json_object_set_new(figures, "flip_flops", json_integer(llround(size / study.cycles)));
     json_object_update_new(
@@ -302,16 +289,22 @@ static json_t *describe(struct store *store, int64_t campaign, const json_t *pro
     return figures;
 }
 
-json_t *accelerator_describe(struct store *store, int64_t campaign,
-                             const struct stored_spaces *spaces, struct rates rates)
+void accelerator_find(json_t *figures, struct store *store, int64_t campaign,
+                      const struct stored_spaces *spaces, struct rates rates)
 {
     json_t *profile = store_load_profile(store, campaign, "accelerator");
-    if (!profile && !rates_are_for_accelerator(rates))
-        return json_null();
+    bool wanted = profile || rates_are_for_accelerator(rates);
     struct error error;
-    const struct stored_space *space = find_space(profile, spaces, &error);
-    json_t *figures = space ? describe(store, campaign, profile, space, rates)
-                            : json_pack("{ss}", "unavailable", error.text);
+    const struct stored_space *space = wanted ? find_space(profile, spaces, &error) : NULL;
+    json_object_update_new(figures,
+                           json_pack("{so? ss?}", "accelerator",
+                                     space ? describe(store, figures, profile, space, rates) : NULL,
+                                     "accelerator_note", wanted && !space ? error.text : NULL));
     json_decref(profile);
-    return figures;
+}
+
+bool accelerator_takes_rates(const json_t *campaign)
+{
+    return json_is_object(json_object_get(campaign, "accelerator")) ||
+           setting_text(campaign, "accelerator_note");
 }

@@ -1,17 +1,18 @@
 /* The figures of protection_figures.c, for people and for spreadsheets. */
 #include "coordinator/report/protection/protection.h"
 
-#include <math.h>
+#include <stdlib.h>
 
 #include "common/setting.h"
+#include "coordinator/report/estimates.h"
 
 enum { MOST_LISTED_POINTS = 60, MOST_DOTTED_POINTS = 200, MOST_NAMED_BLOCKS = 8 };
 
 static const struct column choice_columns[] = {
     {"block", "block", CELL_TEXT},
     {"flip_flops", "flip-flops", CELL_COUNT},
-    {"p_sdc", "SDC", CELL_PERCENT},
-    {"fit", "unprotected FIT", CELL_NUMBER},
+    {"p_sdc.estimate", "SDC", CELL_PERCENT},
+    {"sdc_rate.estimate", "unprotected FIT", CELL_NUMBER},
     {"best", "best", CELL_TEXT},
     {"cautious", "cautious", CELL_TEXT},
     {0},
@@ -20,7 +21,7 @@ static const struct column choice_columns[] = {
 static const struct column front_columns[] = {
     {"area_overhead", "area", CELL_PERCENT},
     {"fit", "FIT", CELL_NUMBER},
-    {"fit_high", "high", CELL_NUMBER},
+    {"sdc_rate.high", "high", CELL_NUMBER},
     {"summary", "protection", CELL_TEXT},
     {0},
 };
@@ -39,10 +40,12 @@ static const struct column csv_columns[] = {
     {"kind", "kind"},
     {"area_overhead", "area_overhead"},
     {"areas", "areas"},
-    {"fit", "fit"},
-    {"fit_low", "fit_low"},
-    {"fit_high", "fit_high"},
-    {"sdc_per_inference", "sdc_per_inference"},
+    {"sdc_rate.estimate", "sdc_rate"},
+    {"sdc_rate.low", "sdc_rate_low"},
+    {"sdc_rate.high", "sdc_rate_high"},
+    {"sdc_per_inference.estimate", "sdc_per_inference"},
+    {"sdc_per_inference.low", "sdc_per_inference_low"},
+    {"sdc_per_inference.high", "sdc_per_inference_high"},
     {"holds_at_upper_limit", "holds_at_upper_limit"},
     {"partial", "partial"},
 };
@@ -50,16 +53,6 @@ static const struct column csv_columns[] = {
 static bool has(const json_t *object, const char *key)
 {
     return json_is_number(setting_at(object, key));
-}
-
-static struct short_text rate_at(const json_t *object, const char *key)
-{
-    return cell_text(CELL_NUMBER, setting_number(object, key));
-}
-
-static struct short_text share_at(const json_t *object, const char *key)
-{
-    return cell_text(CELL_PERCENT, setting_number(object, key));
 }
 
 void protection_append_rates(struct buffer *out, const json_t *figures)
@@ -71,14 +64,14 @@ void protection_append_rates(struct buffer *out, const json_t *figures)
         buffer_print(out, ", without logic faults");
     else
         buffer_print(out, ", with %s FIT/MB more from logic faults",
-                     rate_at(figures, "logic_fit").text);
+                     cell_at(CELL_NUMBER, figures, "logic_fit").text);
     if (has(figures, "fan_in"))
         buffer_print(out, " (a fan-in of %g)", setting_number(figures, "fan_in"));
 }
 
 static void append_target(struct buffer *out, const json_t *figures)
 {
-    const char *asil = setting_text(figures, "asil");
+    const char *asil = setting_text(figures, "target_asil");
     const json_t *front = json_object_get(figures, "pareto");
     bool met = has(figures, "best.fit");
     bool unneeded =
@@ -88,16 +81,17 @@ static void append_target(struct buffer *out, const json_t *figures)
                  : met    ? "The cheapest choice that"
                           : "No choice",
                  asil ? "the ASIL " : "the target", asil ? asil : "", asil ? " budget" : "",
-                 rate_at(figures, "target_fit").text);
+                 cell_at(CELL_NUMBER, figures, "target_fit").text);
     if (unneeded)
         buffer_print(out, ".");
     else if (met)
         buffer_print(out, " adds %s to the area, and leaves %s FIT.",
-                     share_at(figures, "best.area_overhead").text,
-                     rate_at(figures, "best.fit").text);
+                     cell_at(CELL_PERCENT, figures, "best.area_overhead").text,
+                     cell_at(CELL_NUMBER, figures, "best.fit").text);
     else
-        buffer_print(out, ": the lowest rate in reach is %s FIT.",
-                     rate_at(json_array_get(front, json_array_size(front) - 1), "fit").text);
+        buffer_print(
+            out, ": the lowest rate in reach is %s FIT.",
+            cell_at(CELL_NUMBER, json_array_get(front, json_array_size(front) - 1), "fit").text);
 }
 
 static void add_answer(struct document *document, const json_t *figures)
@@ -108,12 +102,12 @@ static void add_answer(struct document *document, const json_t *figures)
         buffer_print(&text, " ");
     } else if (has(figures, "area_budget")) {
         buffer_print(&text, "The best choice within %s more area adds %s, and leaves %s FIT. ",
-                     share_at(figures, "area_budget").text,
-                     share_at(figures, "best.area_overhead").text,
-                     rate_at(figures, "best.fit").text);
+                     cell_at(CELL_PERCENT, figures, "area_budget").text,
+                     cell_at(CELL_PERCENT, figures, "best.area_overhead").text,
+                     cell_at(CELL_NUMBER, figures, "best.fit").text);
     }
     buffer_print(&text, "Unprotected, the SDC rate is %s FIT at ",
-                 rate_at(figures, "unprotected_fit").text);
+                 cell_at(CELL_NUMBER, figures, "unprotected_fit").text);
     protection_append_rates(&text, figures);
     document_answer(document, "%s.", buffer_text(&text));
     buffer_finish(&text);
@@ -123,7 +117,7 @@ static void add_upper_limit(struct document *document, const json_t *figures)
 {
     const json_t *holds = setting_at(figures, "best.holds_at_upper_limit");
     double percent = 100 * setting_number(figures, "confidence");
-    struct short_text high = rate_at(figures, "best.fit_high");
+    struct short_text high = cell_at(CELL_NUMBER, figures, "best.sdc_rate.high");
     if (json_is_true(holds))
         document_paragraph(document,
                            "It still holds at the upper limit of its %g%% interval, %s FIT.",
@@ -133,9 +127,9 @@ static void add_upper_limit(struct document *document, const json_t *figures)
                          "It does not hold at the upper limit of its %g%% interval, %s FIT. "
                          "More samples would narrow the interval.",
                          percent, high.text);
-    else if (has(figures, "best.fit_high"))
+    else if (has(figures, "best.sdc_rate.high"))
         document_paragraph(document, "Its %g%% interval is %s to %s FIT.", percent,
-                           rate_at(figures, "best.fit_low").text, high.text);
+                           cell_at(CELL_NUMBER, figures, "best.sdc_rate.low").text, high.text);
     else if (has(figures, "best.fit") && has(figures, "target_fit"))
         document_paragraph(document, "The table has no column samples, so there is no confidence "
                                      "limit to hold this against.");
@@ -143,11 +137,11 @@ static void add_upper_limit(struct document *document, const json_t *figures)
         document_paragraph(document,
                            "The cautious choice is the cheapest that holds with every block "
                            "at its own upper limit. It adds %s, and leaves %s FIT.",
-                           share_at(figures, "cautious.area_overhead").text,
-                           rate_at(figures, "cautious.fit").text);
-    if (has(figures, "best.sdc_per_inference"))
+                           cell_at(CELL_PERCENT, figures, "cautious.area_overhead").text,
+                           cell_at(CELL_NUMBER, figures, "cautious.fit").text);
+    if (has(figures, "best.sdc_per_inference.estimate"))
         document_paragraph(document, "The best choice has %s SDCs per inference.",
-                           rate_at(figures, "best.sdc_per_inference").text);
+                           cell_at(CELL_NUMBER, figures, "best.sdc_per_inference.estimate").text);
 }
 
 static void add_choice(struct document *document, const json_t *figures)
@@ -167,8 +161,8 @@ static void add_choice(struct document *document, const json_t *figures)
 
 static struct point point_of(const json_t *choice, const char *label)
 {
-    return (struct point){setting_number(choice, "area_overhead"), setting_number(choice, "fit"),
-                          setting_number(choice, "fit_low"), setting_number(choice, "fit_high"),
+    struct figure rate = estimates_figure_at(choice, "sdc_rate");
+    return (struct point){setting_number(choice, "area_overhead"), rate.value, rate.low, rate.high,
                           label};
 }
 
@@ -308,7 +302,7 @@ static void add_csv_row(json_t *rows, const json_t *figures, const char *kind, j
     json_array_append_new(rows, row);
 }
 
-struct column *protection_tabulate(struct document *document)
+void protection_tabulate(struct document *document)
 {
     const json_t *figures = document->data, *blocks = json_object_get(figures, "blocks");
     const json_t *front = json_object_get(figures, "pareto");
@@ -329,5 +323,5 @@ struct column *protection_tabulate(struct document *document)
                     json_array_get(front, i), columns);
     document_csv(document, columns, rows);
     json_decref(rows);
-    return columns;
+    free(columns);
 }

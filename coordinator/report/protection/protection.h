@@ -32,7 +32,7 @@ void protection_add_caveat(struct document *document);
 /* Arranges the figures that are the document's data for people. */
 void protection_present(struct document *document);
 
-/* Arranges them for CSV. The caller frees the result once the document is written. */
-struct column *protection_tabulate(struct document *document);
+/* Arranges them for CSV, which takes time for a long front. */
+void protection_tabulate(struct document *document);
 
 #endif

@@ -5,6 +5,7 @@
 #include "common/text.h"
 #include "coordinator/analysis/pareto.h"
 #include "coordinator/report/document/value.h"
+#include "coordinator/report/estimates.h"
 #include "coordinator/report/protection/protection.h"
 
 /* Points times blocks. It bounds the memory and the time that listing a front takes. */
@@ -33,9 +34,10 @@ static struct menu menu_of(const struct study *study, bool at_upper_limits)
     return menu;
 }
 
-static json_t *limit_or_null(const struct study *study, double limit)
+static json_t *describe_estimate(const struct study *study, struct figure figure)
 {
-    return study->plan->confidence > 0 ? json_real(limit) : json_null();
+    return estimates_of_figure(
+        study->plan->confidence > 0 ? figure : (struct figure){figure.value, NAN, NAN});
 }
 
 static json_t *describe_choice(const struct study *study, const uint8_t *choice)
@@ -43,20 +45,22 @@ static json_t *describe_choice(const struct study *study, const uint8_t *choice)
     const struct floorplan *plan = study->plan;
     json_t *names = json_object();
     struct figure *terms = allocate(plan->blocks.count, sizeof *terms);
-    double added = 0;
+    double added = 0, least = 0, most = 0;
     for (size_t i = 0; i < plan->blocks.count; i++) {
         const struct protected_block *block = &plan->blocks.items[i];
         const struct protection *technique = &plan->techniques.items[choice[i]];
         terms[i] = block_fit(block, technique, study->exposure);
+        least += terms[i].low;
+        most += terms[i].high;
         added += block_added_area(block, technique);
         json_object_set(names, block->name, study->names[choice[i]]);
     }
-    struct figure fit = figure_sum(terms, plan->blocks.count);
+    struct figure fit = figure_within(figure_sum(terms, plan->blocks.count), least, most);
     free(terms);
-    return json_pack("{sf sf so so so so}", "area_overhead", added / study->area, "fit", fit.value,
-                     "fit_low", limit_or_null(study, fit.low), "fit_high",
-                     limit_or_null(study, fit.high), "sdc_per_inference",
-                     finite_or_null(sdc_per_inference(fit.value, study->seconds)), "choice", names);
+    struct figure per_inference = figure_times(fit, sdc_per_inference(1, study->seconds));
+    return json_pack("{sf sf so so so}", "area_overhead", added / study->area, "fit", fit.value,
+                     "sdc_rate", describe_estimate(study, fit), "sdc_per_inference",
+                     describe_estimate(study, per_inference), "choice", names);
 }
 
 static json_t *describe_blocks(const struct study *study)
@@ -64,14 +68,12 @@ static json_t *describe_blocks(const struct study *study)
     json_t *rows = json_array();
     for (size_t i = 0; i < study->plan->blocks.count; i++) {
         const struct protected_block *block = &study->plan->blocks.items[i];
-        json_array_append_new(
-            rows,
-            json_pack("{ss sI sf sf sf so so sf}", "block", block->name, "flip_flops",
-                      (json_int_t)block->flip_flops, "area", block->area, "flip_flop_area",
-                      block->flip_flop_area, "p_sdc", block->p_sdc.value, "p_sdc_low",
-                      limit_or_null(study, block->p_sdc.low), "p_sdc_high",
-                      limit_or_null(study, block->p_sdc.high), "fit",
-                      block_fit(block, study->plan->techniques.items, study->exposure).value));
+        struct figure fit = block_fit(block, study->plan->techniques.items, study->exposure);
+        json_array_append_new(rows, json_pack("{ss sI sf sf so so}", "block", block->name,
+                                              "flip_flops", (json_int_t)block->flip_flops, "area",
+                                              block->area, "flip_flop_area", block->flip_flop_area,
+                                              "p_sdc", describe_estimate(study, block->p_sdc),
+                                              "sdc_rate", describe_estimate(study, fit)));
     }
     return rows;
 }
@@ -101,17 +103,10 @@ json_t *protection_describe_rates(struct rates rates)
 
 static void add_unprotected(json_t *figures, const struct study *study)
 {
-    static const char *const keys[][2] = {
-        {"unprotected_fit", "fit"},
-        {"unprotected_fit_low", "fit_low"},
-        {"unprotected_fit_high", "fit_high"},
-        {"unprotected_sdc_per_inference", "sdc_per_inference"},
-    };
     uint8_t *nothing = allocate(study->plan->blocks.count, 1);
     json_t *point = describe_choice(study, nothing);
-    for (size_t i = 0; i < COUNT_OF(keys); i++)
-        json_object_set(figures, keys[i][0], json_object_get(point, keys[i][1]));
-    json_decref(point);
+    json_object_set(figures, "unprotected_fit", json_object_get(point, "fit"));
+    json_object_set_new(figures, "unprotected", point);
     free(nothing);
 }
 
@@ -131,7 +126,7 @@ static json_t *find_best(const struct study *study, const struct protection_ques
             best, "holds_at_upper_limit",
             isnan(target) || study->plan->confidence == 0
                 ? json_null()
-                : json_boolean(pareto_at_most(setting_number(best, "fit_high"), target)));
+                : json_boolean(pareto_at_most(setting_number(best, "sdc_rate.high"), target)));
     }
     free(choice);
     free(menu.costs);
@@ -175,12 +170,12 @@ json_t *protection_figures(const struct floorplan *plan, const struct protection
         study.area += plan->blocks.items[i].area;
     for (size_t i = 0; i < plan->techniques.count; i++)
         study.names[i] = json_string(plan->techniques.items[i].name);
-    json_t *figures =
-        json_pack("{so sb ss so so so ss? so}", "design", text_to_json(span_of_text(plan->name)),
-                  "partial", plan->partial, "areas", plan->has_areas ? "given" : "flip-flop counts",
-                  "confidence", limit_or_null(&study, plan->confidence), "inference_seconds",
-                  finite_or_null(study.seconds), "target_fit", finite_or_null(question->target_fit),
-                  "asil", question->asil, "area_budget", finite_or_null(question->area_budget));
+    json_t *figures = json_pack(
+        "{so sb ss so so so ss? so}", "design", text_to_json(span_of_text(plan->name)), "partial",
+        plan->partial, "areas", plan->has_areas ? "given" : "flip-flop counts", "confidence",
+        finite_or_null(plan->confidence > 0 ? plan->confidence : NAN), "inference_seconds",
+        finite_or_null(study.seconds), "target_fit", finite_or_null(question->target_fit),
+        "target_asil", question->asil, "area_budget", finite_or_null(question->area_budget));
     json_object_update_new(figures, protection_describe_rates(question->rates));
     add_unprotected(figures, &study);
     if (add_answer(figures, &study, question, error)) {

@@ -2,9 +2,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "common/setting.h"
 #include "coordinator/analysis/pvf_bounds.h"
 #include "coordinator/report/document/value.h"
+#include "coordinator/report/estimates.h"
+#include "coordinator/report/pvf/designs.h"
 #include "coordinator/report/pvf/pvf.h"
 
 enum { DEFAULT_ALPHA = 2, CURVE_STEPS = 30 };
@@ -83,12 +84,17 @@ static json_t *describe_losses(const struct subject *subject, struct process pro
     return result;
 }
 
+static double factor_of(const struct subject *subject, double cycles)
+{
+    return pvf_of_slowdown(cycles / subject->whole->base_cycles);
+}
+
 static double expected_pvf(const struct subject *subject, struct process process)
 {
     double cycles = 0;
     for (size_t i = 0; i < subject->whole->arrays.count; i++)
         cycles += loss_of_array(subject, i, process).cycles;
-    return pvf_of_slowdown(cycles / subject->whole->base_cycles);
+    return factor_of(subject, cycles);
 }
 
 static json_t *row_of_array(const json_t *result, size_t index)
@@ -119,22 +125,18 @@ static void put_means(json_t *result, const struct subject *subject, struct proc
     value_put_number(result, "mean_pvf", pvf_mean_over_chips(&all));
 }
 
-static double factor_of(const struct subject *subject, double cycles)
-{
-    return pvf_of_slowdown(cycles / subject->whole->base_cycles);
-}
-
 static void put_rare_chips(json_t *row, const struct subject *subject, const distribution *lower,
                            const distribution *upper)
 {
     json_t *bounds = json_array();
     for (size_t i = 0; i < subject->options->one_ins.count; i++) {
         double one_in = subject->options->one_ins.items[i];
-        json_array_append_new(
-            bounds,
-            json_pack("{sf sf sf}", "one_in", one_in, "low",
-                      factor_of(subject, distribution_exceeded_by(lower, 1 / one_in)), "high",
-                      factor_of(subject, distribution_exceeded_by(upper, 1 / one_in))));
+        json_t *bound = json_pack("{sf}", "one_in", one_in);
+        json_object_update_new(
+            bound, estimates_of_figure((struct figure){
+                       NAN, factor_of(subject, distribution_exceeded_by(lower, 1 / one_in)),
+                       factor_of(subject, distribution_exceeded_by(upper, 1 / one_in))}));
+        json_array_append_new(bounds, bound);
     }
     json_object_set_new(row, "bounds", bounds);
 }
@@ -178,6 +180,14 @@ static void put_bounds(json_t *result, json_t *whole, const struct subject *subj
     free(upper);
 }
 
+static void put_no_bounds(json_t *result, const struct subject *subject)
+{
+    size_t count = subject->whole->arrays.count;
+    for (size_t i = 0; i <= count; i++)
+        json_object_update_new(i < count ? row_of_array(result, i) : result,
+                               json_pack("{sn s[]}", "mean_pvf", "bounds"));
+}
+
 static const char *node_of(double pfail)
 {
     const struct technology_node *node = technology_nodes;
@@ -200,6 +210,8 @@ static void put_results(json_t *about, const struct subject *subject)
         if (last || !options->brief) {
             put_means(result, subject, process);
             put_bounds(result, last ? about : NULL, subject, process);
+        } else {
+            put_no_bounds(result, subject);
         }
         for (process.spares = 0; process.spares <= options->spares; process.spares++)
             json_array_append_new(by_spares, json_real(expected_pvf(subject, process)));
@@ -238,12 +250,12 @@ static json_t *describe_array(const struct program_array *array)
         "{so ss sI so? sI}", "array", text_to_json(span_of_text(map->name)), "kind",
         map->is_cache ? "cache" : "predictor", "entries", (json_int_t)map->entries, "ways",
         map->is_cache ? json_integer((json_int_t)map->width) : NULL, "bits", (json_int_t)map->bits);
-    value_put_number(row, "overhead", array->overhead_from ? map->overhead : NAN);
-    json_object_set_new(row, "overhead_from", json_pack("s?", array->overhead_from));
+    value_put_number(row, "penalty", array->overhead_from ? map->overhead : NAN);
+    json_object_set_new(row, "penalty_from", json_pack("s?", array->overhead_from));
     json_object_set_new(row, "calibration_runs",
                         array->calibration.runs ? json_integer((json_int_t)array->calibration.runs)
                                                 : json_null());
-    value_put_number(row, "calibration_fit", regression_fit(&array->calibration));
+    value_put_number(row, "calibration_r_squared", regression_fit(&array->calibration));
     return row;
 }
 
@@ -257,74 +269,21 @@ static json_t *describe_subject(const struct subject *subject)
     for (size_t i = 0; i < program->arrays.count; i++)
         json_array_append_new(arrays, describe_array(&program->arrays.items[i]));
     json_object_set_new(about, "arrays", arrays);
-    if (program->left_out.size)
-        json_object_set_new(about, "left_out", text_to_json(buffer_span(&program->left_out)));
+    json_t *left_out = json_array();
+    for (size_t i = 0; i < program->left_out.count; i++)
+        json_array_append_new(
+            left_out,
+            json_pack("{so}", "array", text_to_json(span_of_text(program->left_out.items[i]))));
+    json_object_set_new(about, "left_out", left_out);
     put_results(about, subject);
     json_object_set_new(about, "curve", describe_curve(subject));
-    if (subject->options->has_fault_map)
-        json_object_set_new(
-            about, "fault_map",
-            describe_losses(subject, (struct process){NAN, subject->options->spares}));
-    json_t *validation = programs_validation(subject->members, subject->member_count, true);
-    if (validation)
-        json_object_set_new(about, "validation", validation);
+    struct process given = {NAN, subject->options->spares};
+    json_object_set_new(about, "fault_map",
+                        subject->options->has_fault_map ? describe_losses(subject, given)
+                                                        : json_null());
+    json_object_set_new(about, "validation",
+                        programs_validation(subject->members, subject->member_count, true));
     return about;
-}
-
-/* As in Figures 12 and 13, only the last cache has faults, and the worst program counts. */
-static json_t *describe_design(const program_list *programs, const struct pvf_options *options,
-                               const struct cell_design *cell, unsigned spares)
-{
-    double worst = 0, cycles = 0, base_cycles = 0;
-    for (size_t i = 0; i < programs->count; i++) {
-        const struct array_map *cache = program_last_cache(&programs->items[i]);
-        double lost =
-            cache->overhead * pvf_expected_failures(cache, (struct process){cell->pfail, spares});
-        worst = fmax(worst, lost / programs->items[i].base_cycles);
-        cycles += lost;
-        base_cycles += programs->items[i].base_cycles;
-    }
-    const struct array_map *cache = program_last_cache(programs->items);
-    double area = die_area(&options->die, cell->size, cache->width, spares);
-    json_t *row =
-        json_pack("{ss sf sf si sf sf sf}", "cell", cell->name, "size", cell->size, "pfail",
-                  cell->pfail, "spares", (int)spares, "die_area", area, "die_yield",
-                  die_yield(&options->die, area), "expected_pvf", pvf_of_slowdown(worst));
-    value_put_number(row, "composite_pvf",
-                     programs->count > 1 ? pvf_of_slowdown(cycles / base_cycles) : NAN);
-    value_put_text(row, "array", cache->name);
-    return row;
-}
-
-static bool is_beaten(const json_t *design, const json_t *designs)
-{
-    for (size_t i = 0; i < json_array_size(designs); i++) {
-        const json_t *other = json_array_get(designs, i);
-        double area = setting_number(design, "die_area") - setting_number(other, "die_area");
-        double pvf = setting_number(design, "expected_pvf") - setting_number(other, "expected_pvf");
-        if (area >= 0 && pvf >= 0 && area + pvf > 0)
-            return true;
-    }
-    return false;
-}
-
-/* The best yield first. */
-static json_t *describe_designs(const program_list *programs, const struct pvf_options *options)
-{
-    json_t *designs = json_array();
-    for (size_t i = 0; i < options->cells.count; i++)
-        for (unsigned spares = 0; spares <= options->spares; spares++) {
-            json_t *design = describe_design(programs, options, &options->cells.items[i], spares);
-            size_t at = json_array_size(designs);
-            while (at && setting_number(json_array_get(designs, at - 1), "die_area") >
-                             setting_number(design, "die_area"))
-                at--;
-            json_array_insert_new(designs, at, design);
-        }
-    for (size_t i = 0; i < json_array_size(designs); i++)
-        json_object_set_new(json_array_get(designs, i), "pareto",
-                            json_boolean(!is_beaten(json_array_get(designs, i), designs)));
-    return designs;
 }
 
 json_t *pvf_figures(const program_list *programs, const struct pvf_options *options)
@@ -344,16 +303,13 @@ json_t *pvf_figures(const program_list *programs, const struct pvf_options *opti
     if (whole)
         json_object_update(
             figures, json_array_get(json_object_get(whole, "results"), options->pfails.count - 1));
-    if (json_object_get(whole, "fault_map"))
-        json_object_set(figures, "fault_map", json_object_get(whole, "fault_map"));
-    json_object_update_new(figures, json_pack("{si si so so?}", "spares", (int)options->spares,
-                                              "alpha", (int)options->alpha, "programs", each,
-                                              "composite", composite));
-    json_t *validation = programs_validation(programs->items, programs->count, false);
-    if (validation)
-        json_object_set_new(figures, "validation", validation);
-    if (options->cells.count)
-        json_object_set_new(figures, "cells", describe_designs(programs, options));
+    json_object_update_new(figures,
+                           json_pack("{sO? si si so so? so so}", "fault_map",
+                                     json_object_get(whole, "fault_map"), "spares",
+                                     (int)options->spares, "alpha", (int)options->alpha, "programs",
+                                     each, "composite", composite, "validation",
+                                     programs_validation(programs->items, programs->count, false),
+                                     "cells", designs_describe(programs, options)));
     return figures;
 }
 
@@ -361,7 +317,7 @@ json_t *pvf_figures_of_campaign(struct store *store, int64_t campaign)
 {
     program_list programs = {0};
     programs_add_campaign(&programs, store, campaign);
-    json_t *figures = NULL;
+    json_t *figures = json_null();
     struct error unused;
     if (programs.count && store_is_sound(store) &&
         program_keep_arrays(programs.items, NULL, 0, &unused)) {

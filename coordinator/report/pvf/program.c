@@ -16,7 +16,9 @@ void mapped_program_finish(struct mapped_program *program)
         array_finish(&program->arrays.items[i]);
     free(program->arrays.items);
     free(program->name);
-    buffer_finish(&program->left_out);
+    for (size_t i = 0; i < program->left_out.count; i++)
+        free(program->left_out.items[i]);
+    free((void *)program->left_out.items);
     free(program->trials.items);
 }
 
@@ -79,8 +81,7 @@ bool program_keep_arrays(struct mapped_program *program, char *const *names, siz
             program->arrays.items[kept++] = *array;
             continue;
         }
-        buffer_print(&program->left_out, "%s%s", program->left_out.size ? ", " : "",
-                     array->map.name);
+        *LIST_ADD(program->left_out) = copy_text(array->map.name);
         array_finish(array);
     }
     program->arrays.count = kept;

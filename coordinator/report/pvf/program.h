@@ -27,7 +27,7 @@ struct mapped_program {
     char *name;
     double base_cycles;
     LIST(struct program_array) arrays;
-    struct buffer left_out; /* the names of the arrays that were dropped */
+    LIST(char *) left_out; /* the names of the arrays that were dropped */
     bool partial;
     double pfail; /* of a campaign's random fault maps */
     LIST(struct trial) trials;
@@ -54,7 +54,7 @@ bool program_keep_arrays(struct mapped_program *program, char *const *names, siz
 bool programs_compose(const program_list *programs, struct mapped_program *composite);
 
 /* How far predictions are from simulations, over the programs' trials, which it lists if asked.
- * NULL if there are none. */
+ * JSON's null if there are none. */
 json_t *programs_validation(const struct mapped_program *programs, size_t count, bool listed);
 
 /* Reads the rows of a map whose kind and bits are set. */

@@ -51,10 +51,10 @@ static const struct column penalty_columns[] = {
     {"entries", "entries", CELL_COUNT},
     {"ways", "ways", CELL_COUNT},
     {"bits", "bits", CELL_COUNT},
-    {"overhead", "cycles", CELL_NUMBER},
-    {"overhead_from", "from", CELL_TEXT},
+    {"penalty", "cycles", CELL_NUMBER},
+    {"penalty_from", "from", CELL_TEXT},
     {"calibration_runs", "runs", CELL_COUNT},
-    {"calibration_fit", "fit", CELL_PERCENT},
+    {"calibration_r_squared", "R squared", CELL_PERCENT},
     {0},
 };
 
@@ -118,11 +118,6 @@ static json_t *last_of(const json_t *object, const char *key)
     return json_array_get(list, json_array_size(list) - 1);
 }
 
-static struct short_text percent_at(const json_t *object, const char *key)
-{
-    return cell_text(CELL_PERCENT, setting_number(object, key));
-}
-
 static void put_shown_pfail(json_t *row, const json_t *result)
 {
     json_object_set_new(row, "shown_pfail", json_sprintf("%g", setting_number(result, "pfail")));
@@ -154,16 +149,17 @@ static void add_answer(struct document *document, const json_t *program, const j
 {
     const json_t *rare = last_of(result, "bounds"), *faults = json_object_get(program, "fault_map");
     struct buffer text = {0};
-    if (faults)
+    if (json_is_object(faults))
         buffer_print(&text,
                      "With the given fault map, the performance vulnerability factor is %s. ",
-                     percent_at(faults, "pvf").text);
+                     cell_at(CELL_PERCENT, faults, "pvf").text);
     buffer_print(
         &text,
         "If cells fail with probability %g, the expected performance vulnerability factor is %s. ",
-        setting_number(result, "pfail"), percent_at(result, "expected_pvf").text);
-    struct short_text chips = cell_text(CELL_COUNT, setting_number(rare, "one_in"));
-    struct short_text low = percent_at(rare, "low"), high = percent_at(rare, "high");
+        setting_number(result, "pfail"), cell_at(CELL_PERCENT, result, "expected_pvf").text);
+    struct short_text chips = cell_at(CELL_COUNT, rare, "one_in");
+    struct short_text low = cell_at(CELL_PERCENT, rare, "low"),
+                      high = cell_at(CELL_PERCENT, rare, "high");
     if (setting_number(rare, "high") == 0)
         buffer_print(&text, "At most 1 chip in %s loses anything.", chips.text);
     else if (strcmp(low.text, high.text) == 0)
@@ -189,7 +185,7 @@ static void add_results(struct document *document, const json_t *program)
     for (size_t i = 0; i < json_array_size(results); i++) {
         json_t *result = json_array_get(results, i);
         if (json_array_size(json_object_get(result, "arrays")) > 1 &&
-            json_object_get(result, "mean_pvf")) {
+            json_is_number(json_object_get(result, "mean_pvf"))) {
             document_heading(document, 2, "Each array at %g", setting_number(result, "pfail"));
             add_table(document, array_columns, rows_by_array(result));
         }
@@ -246,28 +242,38 @@ static void add_spares(struct document *document, const json_t *result)
 
 static void add_validation(struct document *document, json_t *validation)
 {
-    if (!validation)
+    if (!json_is_object(validation))
         return;
     if (json_is_real(json_object_get(validation, "pfail")))
         document_heading(document, 2, "Predicted against simulated at %g, in the campaign's arrays",
                          setting_number(validation, "pfail"));
     else
         document_heading(document, 2, "Predicted against simulated, over all programs");
-    if (json_object_get(validation, "points"))
+    if (json_array_size(json_object_get(validation, "points")))
         pvf_chart_validation(document, validation);
     document_facts(document, validation_columns, validation);
+}
+
+static void add_left_out(struct document *document, const json_t *arrays)
+{
+    struct buffer names = {0};
+    for (size_t i = 0; i < json_array_size(arrays); i++)
+        buffer_print(&names, "%s%s", i ? ", " : "",
+                     setting_text(json_array_get(arrays, i), "array"));
+    if (names.size)
+        document_paragraph(document,
+                           "These arrays are taken to have no faults: %s. `upset pvf --arrays all` "
+                           "counts them too.",
+                           buffer_text(&names));
+    buffer_finish(&names);
 }
 
 static void add_program(struct document *document, const json_t *program)
 {
     json_t *last = last_of(program, "results"), *arrays = json_object_get(program, "arrays");
     add_answer(document, program, last);
-    if (setting_text(program, "left_out"))
-        document_paragraph(document,
-                           "These arrays are taken to have no faults: %s. `upset pvf --arrays all` "
-                           "counts them too.",
-                           setting_text(program, "left_out"));
-    if (json_object_get(program, "fault_map")) {
+    add_left_out(document, json_object_get(program, "left_out"));
+    if (json_is_object(json_object_get(program, "fault_map"))) {
         document_heading(document, 2, "The given fault map");
         add_table(document, fault_columns, rows_by_array(json_object_get(program, "fault_map")));
     }
@@ -275,10 +281,10 @@ static void add_program(struct document *document, const json_t *program)
     add_bounds(document, program, last);
     add_spares(document, last);
     add_validation(document, json_object_get(program, "validation"));
-    if (setting_text(json_array_get(arrays, 0), "overhead_from")) {
+    if (setting_text(json_array_get(arrays, 0), "penalty_from")) {
         document_heading(document, 2,
                          "The cost of an extra miss or misprediction, in a run of %s cycles",
-                         cell_text(CELL_COUNT, setting_number(program, "base_cycles")).text);
+                         cell_at(CELL_COUNT, program, "base_cycles").text);
         document_table(document, penalty_columns, arrays);
     }
 }
@@ -293,7 +299,7 @@ static void add_legend(struct document *document)
 
 void pvf_add_sections(struct document *document, json_t *figures)
 {
-    if (!figures)
+    if (!json_is_object(figures))
         return;
     document_heading(document, 2, "The performance vulnerability factor");
     add_program(document, last_of(figures, "programs"));
@@ -333,7 +339,7 @@ static void add_csv_program(json_t *rows, const json_t *figures, const json_t *p
     const json_t *results = json_object_get(program, "results");
     for (size_t i = 0; i < json_array_size(results); i++)
         add_csv_result(rows, json_array_get(results, i), "expected", common);
-    if (json_object_get(program, "fault_map"))
+    if (json_is_object(json_object_get(program, "fault_map")))
         add_csv_result(rows, json_object_get(program, "fault_map"), "fault map", common);
     json_decref(common);
 }
@@ -383,7 +389,7 @@ void pvf_present(struct document *document)
         add_program(document, program);
         add_csv_program(rows, figures, program);
     }
-    if (json_object_get(figures, "cells"))
+    if (json_array_size(json_object_get(figures, "cells")))
         add_designs(document, json_object_get(figures, "cells"), rows);
     add_legend(document);
     document_csv(document, csv_columns, rows);

@@ -27,7 +27,7 @@ json_t *pvf_figures(const program_list *programs, const struct pvf_options *opti
 /* Fills a document whose `data` are those figures. */
 void pvf_present(struct document *document);
 
-/* For the report on a campaign, inside a transaction. NULL if it has no access maps. */
+/* For the report on a campaign, inside a transaction. JSON's null if it has no access maps. */
 json_t *pvf_figures_of_campaign(struct store *store, int64_t campaign);
 void pvf_add_sections(struct document *document, json_t *figures);
 

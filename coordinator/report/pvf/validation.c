@@ -30,6 +30,7 @@ struct tally {
     double predicted, simulated;
     struct errors factor, factor_of_both, failures[2];
     json_t *points;
+    bool listed;
 };
 
 static void tally_trial(struct tally *tally, const struct trial *trial, double base_cycles)
@@ -40,7 +41,7 @@ static void tally_trial(struct tally *tally, const struct trial *trial, double b
     tally->maps++;
     tally->predicted += predicted;
     tally->simulated += simulated;
-    if (tally->points)
+    if (tally->listed)
         json_array_append_new(tally->points,
                               json_pack("{sI sf sf}", "map", (json_int_t)trial->map, "predicted",
                                         predicted, "simulated", simulated));
@@ -55,13 +56,13 @@ static void tally_trial(struct tally *tally, const struct trial *trial, double b
 
 json_t *programs_validation(const struct mapped_program *programs, size_t count, bool listed)
 {
-    struct tally tally = {.points = listed ? json_array() : NULL};
+    struct tally tally = {.points = json_array(), .listed = listed};
     for (const struct mapped_program *program = programs; program < programs + count; program++)
         for (size_t i = 0; i < program->trials.count; i++)
             tally_trial(&tally, &program->trials.items[i], program->base_cycles);
     if (!tally.maps) {
         json_decref(tally.points);
-        return NULL;
+        return json_null();
     }
     json_t *about =
         json_pack("{sI sf sf sI sI}", "maps", (json_int_t)tally.maps, "mean_predicted",
@@ -74,7 +75,6 @@ json_t *programs_validation(const struct mapped_program *programs, size_t count,
     value_put_number(about, "mean_error_both", mean_error(&tally.factor_of_both));
     value_put_number(about, "misses_error", mean_error(&tally.failures[0]));
     value_put_number(about, "mispredictions_error", mean_error(&tally.failures[1]));
-    if (listed)
-        json_object_set_new(about, "points", tally.points);
+    json_object_set_new(about, "points", tally.points);
     return about;
 }

@@ -5,16 +5,16 @@
 
 #include "common/setting.h"
 #include "coordinator/report/document/value.h"
-#include "coordinator/report/terms.h"
+#include "coordinator/report/estimates.h"
 
 enum { MOST_CODE_PARTS = 15 };
 
 static const struct column ranking_columns[] = {
     {"rank", "rank", CELL_PLAIN},
     {"workload", "workload", CELL_TEXT},
-    {"sdc_fit", "SDC rate", CELL_NUMBER},
-    {"sdc_low", "low", CELL_NUMBER},
-    {"sdc_high", "high", CELL_NUMBER},
+    {"sdc_rate.estimate", "SDC rate", CELL_NUMBER},
+    {"sdc_rate.low", "low", CELL_NUMBER},
+    {"sdc_rate.high", "high", CELL_NUMBER},
     {"ipa_only", "IPA-only", CELL_NUMBER},
     {"apa_only", "APA-only", CELL_PERCENT},
     {"verdict", "target", CELL_TEXT},
@@ -22,140 +22,139 @@ static const struct column ranking_columns[] = {
 };
 
 static const struct column rate_columns[] = {
-    {"figure", "figure", CELL_TEXT}, {"value", "value", CELL_NUMBER}, {"low", "low", CELL_NUMBER},
-    {"high", "high", CELL_NUMBER},   {"unit", "unit", CELL_TEXT},     {0},
+    {"figure", "figure", CELL_TEXT}, {"estimate", "estimate", CELL_NUMBER},
+    {"low", "low", CELL_NUMBER},     {"high", "high", CELL_NUMBER},
+    {"unit", "unit", CELL_TEXT},     {0},
 };
 
 static const struct column group_columns[] = {
-    {"group", "group", CELL_TEXT},        {"share", "instructions", CELL_PERCENT},
-    {"sdc_fit", "SDC rate", CELL_NUMBER}, {"part", "part", CELL_PERCENT},
-    {"due_fit", "DUE rate", CELL_NUMBER}, {0},
+    {"group", "group", CELL_TEXT},
+    {"instruction_share", "instructions", CELL_PERCENT},
+    {"sdc_rate.estimate", "SDC rate", CELL_NUMBER},
+    {"sdc_share", "share", CELL_PERCENT},
+    {"due_rate.estimate", "DUE rate", CELL_NUMBER},
+    {0},
 };
 
 static const struct column code_columns[] = {
-    {"name", "name", CELL_TEXT},
-    {"share", "instructions", CELL_PERCENT},
-    {"sdc_fit", "SDC rate", CELL_NUMBER},
-    {"part", "part", CELL_PERCENT},
+    {"kernel", "kernel", CELL_TEXT},
+    {"function", "function", CELL_TEXT},
+    {"instruction_share", "instructions", CELL_PERCENT},
+    {"sdc_rate.estimate", "SDC rate", CELL_NUMBER},
+    {"sdc_share", "share", CELL_PERCENT},
     {0},
 };
 
 static const struct column pair_columns[] = {
-    {"group", "group", CELL_TEXT},      {"manifestation", "manifestation", CELL_TEXT},
-    {"rate", "rate", CELL_NUMBER},      {"p_sdc", "SDC", CELL_PERCENT},
-    {"p_sdc_low", "low", CELL_PERCENT}, {"p_sdc_high", "high", CELL_PERCENT},
-    {"p_due", "DUE", CELL_PERCENT},     {0},
+    {"group", "group", CELL_TEXT},           {"manifestation", "manifestation", CELL_TEXT},
+    {"rate", "rate", CELL_NUMBER},           {"p_sdc.estimate", "SDC", CELL_PERCENT},
+    {"p_sdc.low", "low", CELL_PERCENT},      {"p_sdc.high", "high", CELL_PERCENT},
+    {"p_due.estimate", "DUE", CELL_PERCENT}, {0},
 };
 
 static const struct column fact_columns[] = {
-    {"covered", "instructions covered", CELL_PERCENT},
+    {"covered_share", "instructions covered", CELL_PERCENT},
     {"ipc", "issue IPC", CELL_NUMBER},
-    {"rates", "rate table", CELL_TEXT},
+    {"rate_table", "rate table", CELL_TEXT},
     {"source", "source", CELL_TEXT},
     {0},
 };
 
 static const struct column csv_columns[] = {
-    {"workload", "workload"}, {"rank", "rank"},
-    {"scope", "scope"},       {"name", "name"},
-    {"share", "share"},       {"unit", "unit"},
-    {"sdc_fit", "sdc_fit"},   {"sdc_low", "sdc_low"},
-    {"sdc_high", "sdc_high"}, {"due_fit", "due_fit"},
-    {"due_low", "due_low"},   {"due_high", "due_high"},
-    {"ipa_only", "ipa_only"}, {"apa_only", "apa_only"},
-    {"ipc", "ipc"},           {"exceeds_target", "exceeds_target"},
-    {"partial", "partial"},   {0},
+    {"workload", "workload"},
+    {"rank", "rank"},
+    {"scope", "scope"},
+    {"name", "name"},
+    {"instruction_share", "instruction_share"},
+    {"unit", "unit"},
+    {"sdc_rate.estimate", "sdc_rate"},
+    {"sdc_rate.low", "sdc_rate_low"},
+    {"sdc_rate.high", "sdc_rate_high"},
+    {"due_rate.estimate", "due_rate"},
+    {"due_rate.low", "due_rate_low"},
+    {"due_rate.high", "due_rate_high"},
+    {"detected_rate.estimate", "detected_rate"},
+    {"detected_rate.low", "detected_rate_low"},
+    {"detected_rate.high", "detected_rate_high"},
+    {"ipa_only", "ipa_only"},
+    {"apa_only", "apa_only"},
+    {"ipc", "ipc"},
+    {"exceeds_target", "exceeds_target"},
+    {"partial", "partial"},
+    {0},
 };
-
-static double number_at(const json_t *object, const char *key)
-{
-    return number_or(object, key, NAN);
-}
-
-static struct short_text rate_text(const json_t *object, const char *key)
-{
-    return cell_text(CELL_NUMBER, number_at(object, key));
-}
 
 static void add_bars(struct document *document, const json_t *rows, const char *label,
                      const char *caption)
 {
     struct chart *chart = document_chart(document, CHART_BARS, "%s", caption);
     bool ranking = strcmp(label, "workload") == 0;
-    double target = number_at(document->data, "target_fit");
+    double target = number_or(document->data, "target_fit", NAN);
     chart->x = (struct axis){setting_boolean(document->data, "relative") ? "SDC rate, relative"
                                                                          : "SDC rate in FIT",
                              CELL_NUMBER, .from_zero = true,
                              .has_reference = ranking && !isnan(target), .reference = target};
     for (size_t i = 0; i < json_array_size(rows); i++) {
         const json_t *row = json_array_get(rows, i);
-        chart_add_bar(chart,
-                      (struct bar){setting_text(row, label), number_at(row, "sdc_fit"),
-                                   setting_number(row, "sdc_low"), setting_number(row, "sdc_high"),
-                                   outcome_colour(OUTCOME_SDC)});
+        estimates_add_bar(chart, setting_text(row, label), json_object_get(row, "sdc_rate"),
+                          outcome_colour(OUTCOME_SDC));
     }
-}
-
-static const char *verdict_of(const json_t *workload)
-{
-    return term_for_verdict(setting_boolean(workload, "exceeds_target"),
-                            setting_boolean(workload, "target_in_interval"));
 }
 
 static bool has_target(const struct document *document)
 {
-    return !isnan(number_at(document->data, "target_fit"));
+    return !isnan(number_or(document->data, "target_fit", NAN));
 }
 
-static void add_ranking(struct document *document, const json_t *workloads)
+static void add_ranking(struct document *document, json_t *workloads)
 {
-    json_t *rows = json_array();
     struct buffer names = {0};
     for (size_t i = 0; i < json_array_size(workloads); i++) {
-        json_t *row = json_copy(json_array_get(workloads, i));
-        if (has_target(document))
-            json_object_set_new(row, "verdict", json_string(verdict_of(row)));
+        const json_t *row = json_array_get(workloads, i);
         if (setting_boolean(row, "exceeds_target"))
             buffer_print(&names, "%s%s", names.size ? ", " : "", setting_text(row, "workload"));
-        json_array_append_new(rows, row);
     }
     const json_t *worst = json_array_get(workloads, 0);
-    document_heading(document, 1, "Two-level SDC rates of %zu workloads", json_array_size(rows));
+    document_heading(document, 1, "Two-level SDC rates of %zu workloads",
+                     json_array_size(workloads));
     document_answer(document, "%s has the highest SDC rate: %s (%s).",
-                    setting_text(worst, "workload"), rate_text(worst, "sdc_fit").text,
+                    setting_text(worst, "workload"), cell_at(CELL_NUMBER, worst, "sdc_fit").text,
                     setting_text(worst, "unit"));
     if (has_target(document))
         document_paragraph(document, "Above the target of %s: %s.",
-                           rate_text(document->data, "target_fit").text,
+                           cell_at(CELL_NUMBER, document->data, "target_fit").text,
                            names.size ? buffer_text(&names) : "none");
-    add_bars(document, rows, "workload", "The SDC rate of each workload.");
-    document_table(document, ranking_columns, rows);
+    add_bars(document, workloads, "workload",
+             has_target(document) ? "The SDC rate of each workload. The dashed line is the target."
+                                  : "The SDC rate of each workload.");
+    document_table(document, ranking_columns, workloads);
     buffer_finish(&names);
-    json_decref(rows);
+}
+
+static void add_rate(json_t *rows, const char *title, struct figure rate, const char *unit)
+{
+    if (isnan(rate.value))
+        return;
+    json_t *row = estimates_of_figure(rate);
+    estimates_hide_equal_limits(row);
+    json_object_update_new(row, json_pack("{ss ss}", "figure", title, "unit", unit));
+    json_array_append_new(rows, row);
 }
 
 static void add_rates(struct document *document, const json_t *workload)
 {
-    static const char *const figures[][4] = {
-        {"SDC rate", "sdc_fit", "sdc_low", "sdc_high"},
-        {"DUE rate (crashes and hangs)", "due_fit", "due_low", "due_high"},
-        {"rate of `detected`", "detected_fit", "detected_low", "detected_high"},
-        {"IPA-only SDC rate", "ipa_only", "", ""},
-        {"APA-only SDC probability", "apa_only", "", ""},
-    };
+    const char *unit = setting_text(workload, "unit");
     json_t *rows = json_array();
-    for (size_t i = 0; i < COUNT_OF(figures); i++) {
-        const char *const *keys = figures[i];
-        bool ranges = number_at(workload, keys[2]) < number_at(workload, keys[3]);
-        if (!isnan(number_at(workload, keys[1])))
-            json_array_append_new(
-                rows,
-                json_pack("{ss sO sO* sO* sO*}", "figure", keys[0], "value",
-                          json_object_get(workload, keys[1]), "low",
-                          ranges ? json_object_get(workload, keys[2]) : NULL, "high",
-                          ranges ? json_object_get(workload, keys[3]) : NULL, "unit",
-                          i + 1 < COUNT_OF(figures) ? json_object_get(workload, "unit") : NULL));
-    }
+    add_rate(rows, "SDC rate", estimates_figure_at(workload, "sdc_rate"), unit);
+    add_rate(rows, "DUE rate (crashes and hangs)", estimates_figure_at(workload, "due_rate"), unit);
+    add_rate(rows, "rate of the outcome detected", estimates_figure_at(workload, "detected_rate"),
+             unit);
+    add_rate(rows, "IPA-only SDC rate", (struct figure){number_or(workload, "ipa_only", NAN)},
+             unit);
+    if (json_is_number(json_object_get(workload, "apa_only")))
+        json_array_append_new(rows,
+                              json_pack("{ss ss}", "figure", "APA-only SDC probability", "estimate",
+                                        cell_at(CELL_PERCENT, workload, "apa_only").text));
     document_table(document, rate_columns, rows);
     json_decref(rows);
 }
@@ -163,16 +162,18 @@ static void add_rates(struct document *document, const json_t *workload)
 static void add_answer(struct document *document, const json_t *workload)
 {
     struct buffer text = {0};
-    buffer_print(&text, "The SDC rate is %s %s", rate_text(workload, "sdc_fit").text,
+    buffer_print(&text, "The SDC rate is %s %s", cell_at(CELL_NUMBER, workload, "sdc_fit").text,
                  setting_boolean(workload, "relative") ? "in relative units" : "FIT");
-    if (number_at(workload, "sdc_low") < number_at(workload, "sdc_high"))
-        buffer_print(&text, " (%g%% interval: %s to %s)", 100 * number_at(workload, "confidence"),
-                     rate_text(workload, "sdc_low").text, rate_text(workload, "sdc_high").text);
+    if (number_or(workload, "sdc_rate.low", NAN) < number_or(workload, "sdc_rate.high", NAN))
+        buffer_print(&text, " (%g%% interval: %s to %s)",
+                     100 * number_or(workload, "confidence", NAN),
+                     cell_at(CELL_NUMBER, workload, "sdc_rate.low").text,
+                     cell_at(CELL_NUMBER, workload, "sdc_rate.high").text);
     buffer_print(&text, ", from the %s of instructions that the rate table covers.",
-                 cell_text(CELL_PERCENT, number_at(workload, "covered")).text);
+                 cell_at(CELL_PERCENT, workload, "covered_share").text);
     if (has_target(document))
-        buffer_print(&text, " It %s the target of %s.", verdict_of(workload),
-                     rate_text(document->data, "target_fit").text);
+        buffer_print(&text, " It %s the target of %s.", setting_text(workload, "verdict"),
+                     cell_at(CELL_NUMBER, document->data, "target_fit").text);
     document_answer(document, "%s", buffer_text(&text));
     buffer_finish(&text);
 }
@@ -192,15 +193,23 @@ static void add_warnings(struct document *document, const json_t *workload)
 static void add_code_parts(struct document *document, const json_t *workload, const char *key,
                            const char *heading)
 {
-    json_t *rows = json_copy(json_object_get(workload, key));
-    size_t count = json_array_size(rows);
-    while (json_array_size(rows) > MOST_CODE_PARTS)
-        json_array_remove(rows, json_array_size(rows) - 1);
+    size_t count = json_array_size(json_object_get(workload, key));
+    json_t *rows = value_first_rows(json_object_get(workload, key), MOST_CODE_PARTS);
     if (count) {
         document_heading(document, 2, "%s%s", heading,
                          count > MOST_CODE_PARTS ? " (the worst; JSON and CSV have all)" : "");
         document_table(document, code_columns, rows);
     }
+    json_decref(rows);
+}
+
+static void add_pairs(struct document *document, const json_t *workload)
+{
+    json_t *rows = json_deep_copy(json_object_get(workload, "pairs"));
+    for (size_t i = 0; i < json_array_size(rows); i++)
+        estimates_hide_equal_limits(json_object_get(json_array_get(rows, i), "p_sdc"));
+    document_heading(document, 2, "By group and manifestation");
+    document_table(document, pair_columns, rows);
     json_decref(rows);
 }
 
@@ -211,32 +220,30 @@ static void add_workload(struct document *document, json_t *workload)
     add_answer(document, workload);
     add_rates(document, workload);
     document_heading(document, 2, "By group");
-    add_bars(document, json_object_get(workload, "groups"), "group", "Each group's part.");
+    add_bars(document, json_object_get(workload, "groups"), "group", "The SDC rate by group.");
     document_table(document, group_columns, json_object_get(workload, "groups"));
     add_code_parts(document, workload, "kernels", "By kernel");
     add_code_parts(document, workload, "functions", "By function");
-    document_heading(document, 2, "By group and manifestation");
-    document_table(document, pair_columns, json_object_get(workload, "pairs"));
+    add_pairs(document, workload);
     document_heading(document, 2, "Set-up");
     document_facts(document, fact_columns, workload);
 }
 
 static void add_csv_rows(json_t *rows, json_t *workload)
 {
-    static const char *const scopes[][3] = {{"groups", "group", "group"},
-                                            {"kernels", "kernel", "name"},
-                                            {"functions", "function", "name"}};
+    static const char *const scopes[][2] = {
+        {"groups", "group"}, {"kernels", "kernel"}, {"functions", "function"}};
     static const char *const inherited[] = {"workload", "rank", "unit", "partial"};
     json_t *whole = json_copy(workload);
     json_object_set_new(whole, "scope", json_string("workload"));
-    json_object_set(whole, "share", json_object_get(workload, "covered"));
+    json_object_set(whole, "instruction_share", json_object_get(workload, "covered_share"));
     json_array_append_new(rows, whole);
     for (size_t scope = 0; scope < COUNT_OF(scopes); scope++) {
         const json_t *parts = json_object_get(workload, scopes[scope][0]);
         for (size_t i = 0; i < json_array_size(parts); i++) {
             json_t *row = json_copy(json_array_get(parts, i));
             json_object_set_new(row, "scope", json_string(scopes[scope][1]));
-            json_object_set(row, "name", json_object_get(row, scopes[scope][2]));
+            json_object_set(row, "name", json_object_get(row, scopes[scope][1]));
             for (size_t key = 0; key < COUNT_OF(inherited); key++)
                 json_object_set(row, inherited[key], json_object_get(workload, inherited[key]));
             json_array_append_new(rows, row);
@@ -246,7 +253,7 @@ static void add_csv_rows(json_t *rows, json_t *workload)
 
 void two_level_present(struct document *document)
 {
-    const json_t *workloads = json_object_get(document->data, "workloads");
+    json_t *workloads = json_object_get(document->data, "workloads");
     if (json_array_size(workloads) > 1)
         add_ranking(document, workloads);
     json_t *rows = json_array();

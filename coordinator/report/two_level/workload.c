@@ -23,7 +23,9 @@ void workloads_finish(workload_list *workloads)
         rate_table_finish(&workload->rates);
         table_finish(&workload->table);
         free(workload->terms.items);
-        json_decref(workload->parts);
+        for (size_t j = 0; j < workload->parts.count; j++)
+            free(workload->parts.items[j].name);
+        free(workload->parts.items);
     }
     free(workloads->items);
     *workloads = (workload_list){0};

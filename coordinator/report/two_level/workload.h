@@ -5,6 +5,13 @@
 #include "coordinator/analysis/two_level.h"
 #include "coordinator/store/store.h"
 
+/* A kernel or a function. */
+struct code_part {
+    char *name;               /* NULL for code outside any function */
+    double instruction_share; /* NAN if it is not known */
+    struct figure sdc_rate;
+};
+
 struct workload {
     char *name, *source;
     struct rate_table rates;
@@ -14,8 +21,8 @@ struct workload {
     double confidence;
     bool from_campaign; /* only then are effects other than SDC known */
     bool partial;
-    bool has_kernels;
-    json_t *parts; /* `name`, `sdc_fit` and perhaps `share` of each kernel or function; or NULL */
+    LIST(struct code_part) parts;
+    bool has_kernels; /* its parts are kernels, and not functions */
 };
 
 typedef LIST(struct workload) workload_list;

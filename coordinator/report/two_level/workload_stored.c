@@ -26,6 +26,12 @@ static struct term *term_of_block(struct workload *workload, const char *block)
     return NULL;
 }
 
+static struct figure chance_of(struct estimate count, const struct evidence *block)
+{
+    double size = (double)block->strata->size;
+    return (struct figure){count.value / size, count.low / size, count.high / size};
+}
+
 static bool take_chances(struct workload *workload, const struct evidence *evidence,
                          const json_t *blocks, struct error *error)
 {
@@ -33,13 +39,12 @@ static bool take_chances(struct workload *workload, const struct evidence *evide
     for (size_t i = 0; i < evidence->count; i++) {
         struct term *term = term_of_block(workload, json_string_value(json_array_get(blocks, i)));
         struct evidence block = evidence_part(evidence, i);
-        double size = (double)evidence->strata[i].size;
-        for (enum effect effect = 0; term && size > 0 && effect < EFFECT_COUNT; effect++) {
+        for (enum effect effect = 0; term && block.strata->size && effect < EFFECT_COUNT;
+             effect++) {
             struct estimate count = estimate_count(&block, outcomes_of[effect]);
             if (count.certainty == BOUNDED)
                 return bad_input(error, "it has no estimate yet; `upset resume` continues it");
-            term->chances[effect] =
-                (struct figure){count.value / size, count.low / size, count.high / size};
+            term->chances[effect] = chance_of(count, &block);
         }
     }
     return true;
@@ -72,42 +77,43 @@ static bool take_shares(struct workload *workload, const json_t *profile, struct
 }
 
 /* Equation 1 is linear in pSDC, so it splits as the SDCs of each block do. */
-static double rate_of_chance(struct workload *workload, const char *block, double chance)
-{
-    const struct term *term = term_of_block(workload, block);
-    return term && chance > 0 ? workload->ipc * term->share * term->rate * chance : 0;
-}
-
 static void add_kernel(struct workload *workload, const char *name, double share,
                        struct evidence evidence, const json_t *blocks)
 {
-    double rate = 0;
+    term_list terms = {0};
     for (size_t i = 0; i < evidence.count; i++) {
+        const struct term *whole =
+            term_of_block(workload, json_string_value(json_array_get(blocks, i)));
+        if (!whole || !evidence.strata[i].size)
+            continue;
         struct evidence block = evidence_part(&evidence, i);
-        rate += rate_of_chance(workload, json_string_value(json_array_get(blocks, i)),
-                               estimate_count(&block, outcomes_of[EFFECT_SDC]).value /
-                                   fmax(1, (double)block.strata->size));
+        struct term *term = LIST_ADD(terms);
+        *term = *whole;
+        term->chances[EFFECT_SDC] =
+            chance_of(estimate_count(&block, outcomes_of[EFFECT_SDC]), &block);
     }
-    json_array_append_new(workload->parts,
-                          json_pack("{ss sf sf}", "name", name, "share", share, "sdc_fit", rate));
+    *LIST_ADD(workload->parts) = (struct code_part){
+        copy_text(name), share, two_level_rate(&terms, workload->ipc, EFFECT_SDC, NULL)};
+    free(terms.items);
     free(evidence.strata);
 }
 
 /* Takes over the sources, in which those of one function follow each other. */
 static void add_functions(struct workload *workload, json_t *sources)
 {
-    json_t *part = NULL;
     for (size_t i = 0; i < json_array_size(sources); i++) {
-        const json_t *source = json_array_get(sources, i);
-        json_t *name = json_object_get(source, "function");
-        if (!json_equal(name, json_object_get(part, "name"))) {
-            part = json_pack("{sO}", "name", name);
-            json_array_append_new(workload->parts, part);
-        }
-        json_object_set_new(part, "sdc_fit",
-                            json_real(setting_number(part, "sdc_fit") +
-                                      rate_of_chance(workload, setting_text(source, "block"),
-                                                     setting_number(source, "chance"))));
+        const json_t *source = json_array_get(sources, i),
+                     *name = json_object_get(source, "function");
+        if (i == 0 ||
+            !json_equal(name, json_object_get(json_array_get(sources, i - 1), "function")))
+            *LIST_ADD(workload->parts) =
+                (struct code_part){json_is_string(name) ? copy_text(json_string_value(name)) : NULL,
+                                   NAN,
+                                   {0, NAN, NAN}};
+        const struct term *term = term_of_block(workload, setting_text(source, "block"));
+        if (term)
+            workload->parts.items[workload->parts.count - 1].sdc_rate.value +=
+                workload->ipc * term->share * term->rate * setting_number(source, "chance");
     }
     json_decref(sources);
 }
@@ -120,7 +126,6 @@ static bool take_space(struct workload *workload, struct store *store, int64_t c
            *blocks = store_block_names(store, space->id);
     bool ok = take_chances(workload, &space->evidence, blocks, error) &&
               take_shares(workload, profile, error);
-    workload->parts = json_array();
     workload->has_kernels = json_object_size(kernels) > 0;
     for (void *at = json_object_iter(kernels); ok && at; at = json_object_iter_next(kernels, at))
         add_kernel(workload, json_object_iter_key(at),

@@ -80,8 +80,9 @@ static void compare_variables(const struct machine *machine, size_t most, struct
             if (golden == faulty || story->value_count++ >= most)
                 continue;
             *LIST_ADD(story->values) = (struct event){
-                .action =
-                    copy_text(variable_tolerates(variable, faulty, golden) ? "tolerable" : "wrong"),
+                .action = copy_text(outcome_name(variable_tolerates(variable, faulty, golden)
+                                                     ? OUTCOME_TOLERABLE
+                                                     : OUTCOME_SDC)),
                 .place = variable->count == 1 ? copy_text(variable->name)
                                               : format_text("%s[%" PRIu32 "]", variable->name, at),
                 .golden = describe_element(variable, golden),
