@@ -1,11 +1,9 @@
 #include "coordinator/report/culprits.h"
 
 #include <ctype.h>
-#include <math.h>
 
 #include "common/file.h"
 #include "common/setting.h"
-#include "coordinator/campaign/sampling.h"
 #include "coordinator/report/document/value.h"
 #include "coordinator/report/terms.h"
 
@@ -24,15 +22,13 @@ json_t *culprits_of(const json_t *space, enum culprit kind)
     return json_object_get(space, kinds[kind].key);
 }
 
-/* The views have no intervals. While a scan is partial, what they have counted is a lower bound. */
+/* The views have no intervals. */
 static void nest_count(json_t *culprit, const char *key, const json_t *space)
 {
     json_t *count = json_object_get(culprit, key);
-    bool scanned = choice_index(method_names, setting_text(space, "method")) == METHOD_EXHAUSTIVE;
-    bool exact = setting_boolean(space, "exact");
+    json_t *limit = setting_boolean(space, "exact") ? count : NULL;
     json_object_set_new(culprit, key,
-                        json_pack("{sO? sO? sO?}", "estimate", scanned && !exact ? NULL : count,
-                                  "low", scanned ? count : NULL, "high", exact ? count : NULL));
+                        json_pack("{sO? sO? sO?}", "estimate", count, "low", limit, "high", limit));
 }
 
 void culprits_find(json_t *space, struct store *store, const char *campaign)
@@ -48,16 +44,6 @@ void culprits_find(json_t *space, struct store *store, const char *campaign)
     }
 }
 
-static void show_count(json_t *row, const char *key)
-{
-    const json_t *count = json_object_get(row, key);
-    json_t *estimate = json_object_get(count, "estimate");
-    json_object_set_new(row, key,
-                        json_is_number(estimate)
-                            ? json_incref(estimate)
-                            : json_sprintf("at least %s", cell_at(CELL_COUNT, count, "low").text));
-}
-
 static void add_rows(json_t *rows, const json_t *space, enum culprit kind)
 {
     const json_t *culprits = culprits_of(space, kind);
@@ -67,9 +53,7 @@ static void add_rows(json_t *rows, const json_t *space, enum culprit kind)
             json_object_set(row, "space", json_object_get(space, "space"));
         value_put_number(row, "share",
                          setting_number(row, "failures.estimate") /
-                             number_or(space, "failures.estimate", NAN));
-        show_count(row, "failures");
-        show_count(row, "sdc");
+                             setting_number(space, "failures.estimate"));
         const char *file = setting_text(row, "file");
         if (file)
             json_object_set_new(row, "where",
@@ -85,8 +69,8 @@ void culprits_add_tables(struct document *document, const json_t *campaign)
     /* Each table shows those that its rows have. */
     const struct column columns[] = {
         {"space", "space", CELL_TEXT},
-        {"failures", "failures", CELL_COUNT},
-        {"sdc", "sdc", CELL_COUNT},
+        {"failures.estimate", "failures", CELL_COUNT},
+        {"sdc.estimate", "sdc", CELL_COUNT},
         {"where", "line", CELL_TEXT},
         {"function", term_for(campaign, "function"), CELL_TEXT},
         {"variable", term_for(campaign, "variable"), CELL_TEXT},
@@ -126,8 +110,8 @@ void culprits_add_examples(struct document *document, const json_t *campaign)
         {"function", term_for(campaign, "function"), CELL_TEXT},
         {"variable", term_for(campaign, "variable"), CELL_TEXT},
         {"share", "share", CELL_PERCENT},
-        {"failures", "failures", CELL_COUNT},
-        {"sdc", "sdc", CELL_COUNT},
+        {"failures.estimate", "failures", CELL_COUNT},
+        {"sdc.estimate", "sdc", CELL_COUNT},
         {"replay", "replay", CELL_COMMAND},
         {0},
     };

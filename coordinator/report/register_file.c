@@ -46,8 +46,10 @@ static void put_estimates(json_t *row, const struct evidence *evidence)
         {"avf_ace", "ace", "avf_ace_error"},
     };
     struct estimate failures = estimate_count(evidence, FAILURES);
+    uint64_t ace = setting_integer(row, "ace");
+    failures.most = failures.most < ace ? failures.most : ace;
+    failures.high = fmin(failures.high, fmax(failures.value, (double)ace));
     json_object_set_new(row, "failures", estimates_of_count(&failures));
-    failures.high = fmin(failures.high, fmax(failures.value, setting_number(row, "ace")));
     for (size_t i = 0; i < COUNT_OF(factors); i++) {
         json_object_set_new(row, factors[i][0],
                             estimates_of_share(&failures, setting_integer(row, factors[i][1])));

@@ -61,6 +61,18 @@ static void the_register_file_is_reported_by_kernel(void **state)
             setting_at(json_array_get(json_object_get(report, "campaigns"), i), "register_file");
         const json_t *kernels = json_object_get(whole, "kernels");
         assert_true(setting_number(whole, "failures.estimate") > 0);
+        for (size_t j = 0; j < json_array_size(kernels); j++) {
+            const json_t *kernel = json_array_get(kernels, j);
+            char *query = format_text(
+                "SELECT count(*) FROM register_file WHERE campaign = '%s' AND kernel = '%s' AND "
+                "abs(avf_util - %.17g) + abs(avf_util_error - %.17g) < 1e-9 AND %.17g <= ace",
+                setting_text(json_array_get(json_object_get(report, "campaigns"), i), "campaign"),
+                setting_text(kernel, "kernel"), setting_number(kernel, "avf_util.estimate"),
+                setting_number(kernel, "avf_util.standard_error"),
+                setting_number(kernel, "failures.high"));
+            assert_int_equal(database_value("a.db", query), 1);
+            free(query);
+        }
         assert_near(setting_number(json_array_get(kernels, 0), "failures.estimate") +
                         setting_number(json_array_get(kernels, 1), "failures.estimate"),
                     setting_number(whole, "failures.estimate"), 1e-3);
