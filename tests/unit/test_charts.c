@@ -40,7 +40,9 @@ static void charts_of_odd_data_have_finite_positions(void **state)
     document_print(&document, FORMAT_HTML, &out);
     assert_contains(buffer_text(&out), ">point</text>");
     assert_lacks(buffer_text(&out), "nan");
-    assert_lacks(buffer_text(&out), "inf");
+    assert_contains(buffer_text(&out), "(0 to infinite)");
+    for (const char *at = buffer_text(&out); (at = strstr(at, "inf")); at++)
+        assert_memory_equal(at, "infinite)", strlen("infinite)"));
     buffer_finish(&out);
     document_finish(&document);
 }
