@@ -2,6 +2,8 @@
 
 #include <stdlib.h>
 
+#include "common/process.h"
+
 static size_t strata_count(const struct study *study, const struct space *space)
 {
     return study->sampling.stratified && space->block_count ? space->block_count : 1;
@@ -10,8 +12,11 @@ static size_t strata_count(const struct study *study, const struct space *space)
 bool study_init(struct study *study, const struct pulse *pulse, struct error *error)
 {
     study->sampling = sampling_of(study->job.settings);
-    if (!subject_init(&study->subject, &study->job, pulse, error) ||
-        !study->subject.model->survey(study->subject.target, pulse, &study->survey, error))
+    double start = process_busy_seconds();
+    if (!subject_init(&study->subject, &study->job, pulse, error))
+        return false;
+    study->golden_seconds = process_busy_seconds() - start;
+    if (!study->subject.model->survey(study->subject.target, pulse, &study->survey, error))
         return false;
     const struct sampling *sampling = &study->sampling;
     bool margin = sampling_has_margin(sampling);

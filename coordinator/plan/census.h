@@ -11,6 +11,7 @@ struct study {
     struct subject subject;
     struct survey survey;
     struct sampling sampling;
+    double golden_seconds; /* of a processor */
 };
 
 /* The study is zeroed but for its job. It must be finished whether or not this succeeds. */

@@ -24,6 +24,8 @@ struct cost {
 struct forecast {
     struct recorder recorder;
     struct engine *engine;
+    unsigned workers;
+    bool leased; /* an earlier space had experiments */
     double workers_seconds;
     struct cost coordinator;
 };
@@ -152,6 +154,20 @@ static void write_rounds(struct space_work *work)
     }
 }
 
+/* Besides the experiments, workers pay for warming up, and for checking each other. */
+static void charge_workers(struct forecast *forecast, const struct rehearsal *rehearsal,
+                           double experiments)
+{
+    double workers = forecast->workers, early = (double)rehearsal->early_experiments;
+    double warming = fmax(0, rehearsal->early_seconds - early * rehearsal->seconds_each);
+    double first_leases = forecast->leased ? 0 : workers * rehearsal->first_lease;
+    double checked =
+        workers > 1 ? fmin(experiments, first_leases + experiments / LEASES_CHECK_EVERY) : 0;
+    forecast->workers_seconds += (experiments + checked) * rehearsal->seconds_each +
+                                 fmin(workers, ceil(experiments / early)) * warming;
+    forecast->leased = true;
+}
+
 static void run_excerpt(struct space_work *work)
 {
     struct forecast *forecast = work->forecast;
@@ -161,7 +177,7 @@ static void run_excerpt(struct space_work *work)
     double before = meter(forecast).bytes;
     rehearse(rehearsal, &work->excerpt);
     double experiments = (double)(work->excerpt.whole + work->pilot_experiments);
-    forecast->workers_seconds += rehearsal->seconds_each * experiments;
+    charge_workers(forecast, rehearsal, experiments);
     forecast->coordinator.bytes +=
         (meter(forecast).bytes - before) * experiments / (double)rehearsal->endings.count;
     write_words(work);
@@ -207,13 +223,23 @@ static void set_up(struct forecast *forecast)
         free(census.strata);
     }
     recorder_load(recorder);
-    forecast->engine = engine_create(&study->subject, study->job.engine);
     forecast->coordinator.bytes = meter(forecast).bytes;
 }
 
-/* The coordinator works beside the workers. More workers than cores are taken to be elsewhere. */
-static double seconds_of_work(const struct forecast *forecast, unsigned workers)
+/* Each worker repeats the golden run, and makes an engine. */
+static void start_workers(struct forecast *forecast)
 {
+    const struct study *study = forecast->recorder.study;
+    double start = process_busy_seconds();
+    forecast->engine = engine_create(&study->subject, study->job.engine);
+    forecast->workers_seconds =
+        forecast->workers * (study->golden_seconds + process_busy_seconds() - start);
+}
+
+/* The coordinator works beside the workers. More workers than cores are taken to be elsewhere. */
+static double seconds_of_work(const struct forecast *forecast)
+{
+    unsigned workers = forecast->workers;
     double own = forecast->coordinator.seconds, theirs = forecast->workers_seconds;
     double shared = workers <= process_cores() ? (own + theirs) / process_cores() : 0;
     return fmax(fmax(own, theirs / workers), shared);
@@ -225,10 +251,11 @@ json_t *forecast_campaign(struct study *study, unsigned workers, struct error *e
     struct store *store = study_init(study, NULL, error) ? store_open_scratch(error) : NULL;
     if (!store)
         return NULL;
-    struct forecast forecast = {{store, .study = study}};
+    struct forecast forecast = {{store, .study = study}, .workers = workers};
     store_begin(store);
     set_up(&forecast);
     double setting_up = process_busy_seconds() - start;
+    start_workers(&forecast);
     json_t *spaces = json_array();
     for (unsigned i = 0; i < forecast.recorder.spaces.count && store_is_sound(store); i++)
         json_array_append_new(spaces, forecast_space(&forecast, i));
@@ -238,7 +265,7 @@ json_t *forecast_campaign(struct study *study, unsigned workers, struct error *e
                   "golden_cycles", (json_int_t)study->subject.golden.cycles, "spaces", spaces,
                   "workers", (json_int_t)workers, "worker_seconds", forecast.workers_seconds,
                   "coordinator_seconds", setting_up + forecast.coordinator.seconds, "seconds",
-                  setting_up + seconds_of_work(&forecast, workers), "database_bytes",
+                  setting_up + seconds_of_work(&forecast), "database_bytes",
                   (json_int_t)fmin(forecast.coordinator.bytes, 0x1p62));
     if (!store_commit(store, error)) {
         json_decref(figures);

@@ -48,14 +48,26 @@ static double perform(struct rehearsal *rehearsal, struct run run, bool keep)
     return seconds;
 }
 
-/* Leases start small and grow. These are not timed, as a run has few of them. */
+static double perform_early(struct rehearsal *rehearsal, struct run run)
+{
+    double seconds = perform(rehearsal, run, false);
+    rehearsal->early_seconds += seconds;
+    rehearsal->early_experiments += run.experiments;
+    return seconds;
+}
+
+/* An engine prepares itself in its first batch, and leases start small and grow. Returns the size
+ * that they come to. */
 static double warm_up(struct rehearsal *rehearsal, const struct excerpt *excerpt)
 {
     struct pace pace = pace_guess(rehearsal->study->subject.golden.cycles);
     double all = (double)excerpt->experiments, size = pace_lease_size(&pace, 0, INFINITY);
+    rehearsal->first_lease = size;
+    if (size >= all)
+        perform_early(rehearsal, cut(excerpt, all / 2, 1));
     for (double first = all / 2, before = 0; size > 2 * before && size < all;) {
         struct run run = cut(excerpt, first, size);
-        double seconds = perform(rehearsal, run, false);
+        double seconds = perform_early(rehearsal, run);
         pace.rate = (double)run.experiments / fmax(seconds, 1e-6);
         pace_measure(&pace, run.experiments, seconds);
         first = fmod(first + (double)run.experiments, all);

@@ -15,6 +15,11 @@ struct rehearsal {
 
     LIST(enum ending) endings; /* of each experiment that was timed; the caller frees the items */
     double seconds_each;       /* of processor time */
+
+    /* A worker's first leases, which `seconds_each` leaves out. */
+    double early_seconds;
+    uint64_t early_experiments;
+    double first_lease; /* experiments */
 };
 
 /* Takes a few seconds, unless single words take longer. The excerpt must not be empty. */

@@ -11,7 +11,6 @@ enum {
     WORKING_LEASES = 2, /* one to run and one in hand */
     QUEUE_WORDS = 1 << 17,
     LENT_WORDS = 1 << 20,
-    CHECK_EVERY = 50,
     DEATHS_TO_SPLIT = 2,
     DEATHS_TO_GIVE_UP = 3,
     SPLIT_PARTS = 8,
@@ -386,7 +385,7 @@ static bool can_be_checked(const struct leases *leases, const struct task *task,
 static void weigh_first_answer(struct leases *leases, struct task *task, struct holder *author,
                                double now)
 {
-    bool due = author->answers++ % CHECK_EVERY == 0;
+    bool due = author->answers++ % LEASES_CHECK_EVERY == 0;
     if ((due || !author->checked) && can_be_checked(leases, task, now)) {
         author->checked = true;
         task->deaths = 0;

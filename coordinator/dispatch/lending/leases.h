@@ -7,6 +7,9 @@
 #include "common/protocol.h"
 #include "coordinator/dispatch/lending/batch.h"
 
+/* Another holder repeats a holder's first lease, and one in so many after it. */
+enum { LEASES_CHECK_EVERY = 50 };
+
 struct leases;
 struct holder;
 
