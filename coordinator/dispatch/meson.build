@@ -13,6 +13,7 @@ dispatch = declare_dependency(
     'network/client.c',
     'network/gate.c',
     'network/keys.c',
+    'network/systemd.c',
     'running/conductor.c',
     'running/daemon.c',
     'running/dispute.c',

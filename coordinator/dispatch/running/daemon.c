@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "common/log.h"
+#include "coordinator/dispatch/network/systemd.h"
 #include "coordinator/dispatch/running/conductor.h"
 
 /* Waiting workers and `status --watch` try once a second, and should hear of the end. */
@@ -38,6 +39,7 @@ static enum state conduct_next(struct server *server, const struct next *next, s
 
 bool daemon_run(struct server *server, bool exit_when_done, struct error *error)
 {
+    systemd_tell_ready();
     double started = process_now();
     unsigned unfinished = 0;
     for (bool done = false; !done;) {
