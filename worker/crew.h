@@ -4,8 +4,9 @@
 
 #include "worker/worker.h"
 
-/* Ends as the first worker that ends of its own accord does. With a lifeline, it also ends, with
- * success, at the end of standard input. */
+/* Ends as the first worker that ends of its own accord does, and fails if all keep dying before
+ * they have loaded a job. With a lifeline, it also ends, with success, at the end of standard
+ * input. */
 bool crew_run(const struct worker_options *options, unsigned size, bool lifeline,
               struct error *error);
 

@@ -26,6 +26,7 @@ struct held {
 
 struct worker {
     const struct worker_options *options;
+    volatile bool *has_loaded; /* for its crew */
     struct uuid uuid;
     struct link *link;
     double heard, dialled, beaten;
@@ -327,7 +328,9 @@ static bool work(struct worker *worker)
 {
     if (worker->wanted && worker->loaded != worker->wanted &&
         worker->encoded.size >= worker->wanted_size) {
+        *worker->has_loaded = false;
         load(worker);
+        *worker->has_loaded = true;
         return true;
     }
     for (size_t i = 0; i < worker->leases.count; i++)
@@ -338,9 +341,10 @@ static bool work(struct worker *worker)
     return false;
 }
 
-bool worker_run(const struct worker_options *options, struct error *error)
+bool worker_run(const struct worker_options *options, volatile bool *loaded, struct error *error)
 {
     struct worker worker = {.options = options, .uuid = process_new_uuid(), .error = error};
+    worker.has_loaded = loaded;
     worker.heard = worker.dialled = worker.beaten = process_now();
     worker.link = link_create(&options->ticket, error);
     if (!worker.link)

@@ -14,7 +14,7 @@ struct worker_options {
 };
 
 /* Works until the coordinator releases it, which is success, or until it is refused, gives up or
- * is asked to stop. */
-bool worker_run(const struct worker_options *options, struct error *error);
+ * is asked to stop. `*loaded` is true from the end of loading a job until it starts on the next. */
+bool worker_run(const struct worker_options *options, volatile bool *loaded, struct error *error);
 
 #endif
