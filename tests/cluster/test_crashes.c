@@ -8,13 +8,12 @@ enum { SIZE = 100 };
 /* Returns whether the run got as far as this step. */
 static bool crash_at(struct scene *scene, unsigned step)
 {
-    /* AddressSanitizer wants to be the first library, but works as the second. */
-    char *command = format_text("rm -f sum.db*\n"
-                                "export ASAN_OPTIONS=\"$ASAN_OPTIONS:verify_asan_link_order=0\"\n"
-                                "export LD_PRELOAD=\"$TRIPWIRE\" TRIPWIRE_STEP=%u\n"
-                                "exec upset run sum.yaml --engine plain --jobs 1",
-                                step);
+    shell(scene, "rm -f sum.db*");
+    char *command = format_text(
+        "export TRIPWIRE_STEP=%u; exec upset run sum.yaml --engine plain --jobs 1", step);
+    scene_preload(scene, getenv("TRIPWIRE"));
     struct run *run = run_wait(shell_start(scene, command));
+    scene_preload(scene, NULL);
     free(command);
     if (run->status != 128 + SIGKILL)
         run_output(run);

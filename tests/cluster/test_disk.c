@@ -19,10 +19,12 @@ static struct run *run_until_paused(struct scene *scene, const char *method)
 {
     prepare_campaign(scene, method, SIZE_BUSY);
     shell(scene, "rm -f /run/disk/*");
+    ration_results(scene);
     struct run *run =
         upset_start(scene, "run", "sum.yaml", "--engine", "plain", "--jobs", "1", "--db", DATABASE);
     run_wait_for_sql(run, DATABASE, UNDER_WAY);
     shell(scene, "! cat /dev/zero >" BALLAST);
+    lift_ration(scene);
     run_wait_for_message(run, "the disk is full; paused");
     return run;
 }

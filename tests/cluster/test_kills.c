@@ -77,20 +77,23 @@ FOR_BOTH_METHODS(fifty_kills_change_nothing)
 
 static void a_worker_wakes_after_its_lease_expired(struct scene *scene, const char *method)
 {
-    prepare_campaign(scene, method, 2 * SIZE_BUSY);
+    prepare_campaign(scene, method, SIZE_BUSY);
+    ration_results(scene);
     struct run *coordinator = start_coordinator(scene, "0.5s"), *sleeper = start_worker(scene);
     run_wait_for_sql(coordinator, "sum.db", UNDER_WAY);
-    pid_t pid = wait_for_worker(scene, "t", "working");
+    wait_for_worker(scene, "t", "working");
     assert_int_equal(kill(-sleeper->pid, SIGSTOP), 0);
     run_wait_for_message(coordinator, "its leases expired");
 
     /* Another takes its leases over, and leaves the rest to it. */
     struct run *other = start_worker(scene);
     run_wait_for_sql(coordinator, "sum.db", "SELECT count(*) = 2 FROM workers");
-    assert_int_equal(kill(-sleeper->pid, SIGCONT), 0);
     run_kill(other, SIGTERM);
-    assert_int_equal(wait_for_worker(scene, "t", "working"), pid);
+    assert_false(database_value("sum.db", FINISHED));
+    lift_ration(scene);
+    assert_int_equal(kill(-sleeper->pid, SIGCONT), 0);
     run_wait_for_message(coordinator, "sum: finished");
+    assert_rows("sum.db", "SELECT count(*) FROM workers", "2\n");
     assert_undisturbed("sum.db");
 }
 FOR_BOTH_METHODS(a_worker_wakes_after_its_lease_expired)
@@ -98,10 +101,13 @@ FOR_BOTH_METHODS(a_worker_wakes_after_its_lease_expired)
 static void a_killed_worker_is_replaced(void **state)
 {
     prepare_campaign(*state, "raw", SIZE_BUSY);
+    ration_results(*state);
     struct run *coordinator = start_coordinator(*state, "30s"), *parent = start_worker(*state);
     run_wait_for_message(coordinator, "joined");
     assert_int_equal(kill(wait_for_worker(*state, "t", "working"), SIGKILL), 0);
     run_wait_for_message(parent, "starting another");
+    run_wait_for_message(coordinator, "was lost; its leases go to others");
+    lift_ration(*state);
     run_wait_for_message(coordinator, "sum: finished");
     assert_undisturbed("sum.db");
 }
@@ -109,6 +115,7 @@ static void a_killed_worker_is_replaced(void **state)
 static void time_in_suspension_is_not_silence(void **state)
 {
     prepare_campaign(*state, "raw", SIZE_BUSY);
+    ration_results(*state);
     struct run *coordinator = start_coordinator(*state, "1s");
     run_wait_for_message(coordinator, "listening");
     struct run *worker =
@@ -122,6 +129,8 @@ static void time_in_suspension_is_not_silence(void **state)
     assert_int_equal(upset(*state, "status", "--ticket", "t", "--give-up", "3s")->status, 1);
     assert_int_equal(kill(-worker->pid, SIGCONT), 0);
     assert_int_equal(upset(*state, "status", "--ticket", "t", "--give-up", "0.3s")->status, 1);
+    assert_false(database_value("sum.db", FINISHED));
+    lift_ration(*state);
     assert_int_equal(kill(coordinator->pid, SIGCONT), 0);
     run_wait_for_sql(worker, "sum.db", FINISHED);
     assert_undisturbed("sum.db");

@@ -20,6 +20,7 @@ static void a_link_is_cut_and_healed(struct scene *scene, const char *method)
 {
     prepare_campaign(scene, method, SIZE_BUSY);
     shell(scene, LAY_LINK);
+    ration_results(scene);
     struct run *worker = shell_start(scene, FAR_WORKER "t");
     struct run *coordinator =
         upset_start(scene, "serve", "sum.yaml", "--engine", "plain", "--ticket", "t", "--listen",
@@ -28,6 +29,7 @@ static void a_link_is_cut_and_healed(struct scene *scene, const char *method)
     shell(scene, CUT);
     run_wait_for_message(coordinator, "its leases expired");
     assert_false(database_value("sum.db", FINISHED));
+    lift_ration(scene);
     shell(scene, HEAL);
     run_output(run_wait(coordinator));
     run_output(run_wait(worker));
@@ -41,12 +43,14 @@ static void the_coordinator_restarts_behind_a_cut(void **state)
 {
     prepare_campaign(*state, "raw", SIZE_BUSY);
     shell(*state, LAY_LINK);
+    ration_results(*state);
     const char *serve =
         "exec upset serve sum.yaml --engine plain --ticket t --listen 192.0.2.1 --exit-when-done";
     struct run *worker = shell_start(*state, FAR_WORKER "t"), *first = shell_start(*state, serve);
     run_wait_for_sql(first, "sum.db", UNDER_WAY);
     shell(*state, CUT);
     run_kill(first, SIGKILL);
+    lift_ration(*state);
     struct run *second = shell_start(*state, serve);
     run_wait_for_message(second, "sum: running");
     shell(*state, HEAL);

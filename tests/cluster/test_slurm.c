@@ -25,8 +25,10 @@ static struct run *start_through_srun(struct scene *scene)
 
 static void srun_places_the_workers(void **state)
 {
-    prepare_campaign(*state, "raw", 2 * SIZE_BUSY);
+    prepare_campaign(*state, "raw", SIZE_BUSY);
+    ration_results(*state);
     struct run *run = start_through_srun(*state);
+    lift_ration(*state);
     assert_contains(run_output(run_wait(run)), "sdc");
     wait_for_no_process();
     assert_string_equal(shell(*state, "ls sum.db*"), "sum.db\n");
@@ -49,7 +51,8 @@ static void no_task_outlives_its_run(void **state)
 
 static void the_sample_job_goes_on_after_scancel(void **state)
 {
-    prepare_campaign(*state, "exhaustive", 2 * SIZE_BUSY);
+    prepare_campaign(*state, "exhaustive", SIZE_BUSY);
+    ration_results(*state);
     struct run *job = shell_start(*state, "SBATCH_WAIT=1 " SBATCH " --engine plain");
     run_wait_for_sql(job, "sum.db", UNDER_WAY);
     shell(*state, "scancel --name upset");
@@ -57,6 +60,7 @@ static void the_sample_job_goes_on_after_scancel(void **state)
     assert_contains(shell(*state, "cat job.log"), "upset resume sum.db");
     assert_rows("sum.db", "SELECT state FROM campaigns", "interrupted\n");
 
+    lift_ration(*state);
     assert_contains(shell(*state, "SBATCH_WAIT=1 " SBATCH "; cat job.log"), "sdc");
     assert_undisturbed("sum.db");
 }

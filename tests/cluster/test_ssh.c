@@ -18,9 +18,13 @@ static struct run *start_on(struct scene *scene, const char *hosts)
 
 static void each_host_gets_workers(void **state)
 {
-    prepare_campaign(*state, "raw", 2 * SIZE_BUSY);
+    prepare_campaign(*state, "raw", SIZE_BUSY);
     start_sshd(*state);
-    assert_contains(run_output(run_wait(start_on(*state, "127.0.0.1,root@127.0.0.2"))), "sdc");
+    ration_results(*state);
+    struct run *run = start_on(*state, "127.0.0.1,root@127.0.0.2");
+    run_wait_for_sql(run, "sum.db", "SELECT count(*) = 2 FROM workers");
+    lift_ration(*state);
+    assert_contains(run_output(run_wait(run)), "sdc");
     wait_for_no_process();
     assert_rows("sum.db", "SELECT count(*) FROM workers", "2\n");
     assert_undisturbed("sum.db");
@@ -30,9 +34,11 @@ static void a_host_that_is_down_is_done_without(void **state)
 {
     prepare_campaign(*state, "exhaustive", SIZE_BUSY);
     start_sshd(*state);
-    struct run *run = run_wait(start_on(*state, "127.0.0.3,127.0.0.1"));
-    run_output(run);
-    assert_contains(buffer_text(&run->err), "ssh to 127.0.0.3 ended with status 255");
+    ration_results(*state);
+    struct run *run = start_on(*state, "127.0.0.3,127.0.0.1");
+    run_wait_for_message(run, "ssh to 127.0.0.3 ended with status 255\n"); /* for good */
+    lift_ration(*state);
+    run_output(run_wait(run));
     assert_undisturbed("sum.db");
 }
 

@@ -36,6 +36,18 @@ void assert_undisturbed(const char *database)
     assert_same_results("calm.db", database);
 }
 
+void ration_results(struct scene *scene)
+{
+    write_text("ration", "");
+    scene_preload(scene, RATION_LIBRARY);
+}
+
+void lift_ration(struct scene *scene)
+{
+    assert_int_equal(unlink("ration"), 0);
+    scene_preload(scene, NULL);
+}
+
 pid_t wait_for_worker(struct scene *scene, const char *ticket, const char *state)
 {
     for (;; poll(NULL, 0, MILLISECONDS_BETWEEN_LOOKS)) {

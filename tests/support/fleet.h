@@ -22,6 +22,15 @@ void prepare_campaign(struct scene *scene, const char *method, unsigned size);
 /* The database is sound, and has the results of calm.db. */
 void assert_undisturbed(const char *database);
 
+/* Coordinators that start from now on take only the first two results of each worker. At least one
+ * of those is committed, and the worker then holds leases whose results seem lost. So a campaign of
+ * more than a few thousand experiments stays under way, however fast the machine or slow the test.
+ */
+void ration_results(struct scene *scene);
+
+/* Results count again, also those that workers send anew. */
+void lift_ration(struct scene *scene);
+
 /* Defines NAME_sampled and NAME_exhaustive, which call NAME(scene, method). */
 #define FOR_BOTH_METHODS(name)                  \
     static void name##_sampled(void **state)    \

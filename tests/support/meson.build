@@ -14,6 +14,9 @@ support = declare_dependency(
 
 # For tests that work in a folder of their own, on databases or with the real program.
 scene_dependencies = [support, store, network_builder]
+ration = shared_module('ration', 'ration.c', include_directories: root,
+  dependencies: [common_dependencies, compiler.find_library('dl', required: false)],
+  override_options: ['b_sanitize=none'])
 scene = declare_dependency(
   dependencies: scene_dependencies,
   link_with: static_library(
@@ -27,6 +30,8 @@ scene = declare_dependency(
     'standin.c',
     'stock.c',
     dependencies: scene_dependencies,
+    c_args: '-DRATION_LIBRARY="' + ration.full_path() + '"',
+    link_depends: ration,
   ),
 )
 

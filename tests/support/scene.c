@@ -20,6 +20,7 @@ struct scene {
     char *folder;
     int home; /* the folder that was current before */
     struct run *latest;
+    const char *preloaded;
 };
 
 int scene_enter(void **state)
@@ -66,6 +67,21 @@ int scene_leave(void **state)
     return result;
 }
 
+void scene_preload(struct scene *scene, const char *library)
+{
+    scene->preloaded = library;
+}
+
+static void set_preload(const char *library)
+{
+    /* AddressSanitizer wants to be the first library, but works as the second. */
+    const char *given = getenv("ASAN_OPTIONS");
+    char *options = format_text("%s:verify_asan_link_order=0", given ? given : "");
+    setenv("ASAN_OPTIONS", options, 1);
+    setenv("LD_PRELOAD", library, 1);
+    free(options);
+}
+
 static int create_capture(void)
 {
     int descriptor = memfd_create("capture", MFD_CLOEXEC);
@@ -99,6 +115,8 @@ static struct run *start(struct scene *scene, const char *program, const char *o
     run->captures[0] = create_capture();
     run->captures[1] = create_capture();
     run->pid = process_fork_bound(SIGKILL);
+    if (!run->pid && scene->preloaded)
+        set_preload(scene->preloaded);
     if (!run->pid)
         become_program(run, program, output, words);
     assert_true(run->pid > 0);

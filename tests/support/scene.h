@@ -27,6 +27,9 @@ int scene_enter(void **state);
 int scene_leave(void **state);
 #define scene_test(test) cmocka_unit_test_setup_teardown(test, scene_enter, scene_leave)
 
+/* Programs that start from now on load this library first; with NULL, none. */
+void scene_preload(struct scene *scene, const char *library);
+
 /* `words` follow the program's name, and end with NULL. Standard output goes to the file `output`,
  * or is captured if that is NULL. */
 struct run *scene_start(struct scene *scene, const char *output, const char *const *words);

@@ -123,7 +123,13 @@ static void strangers_are_refused_while_workers_are_released(void **state)
 {
     struct stage *stage = *state;
     stage_serve(stage, ROUNDS, 0, "--exit-when-done");
+    /* The coordinator waits for the goodbye of this one, which never plays. */
+    const struct standin *last = troupe_add(stage->troupe, (struct role){0});
+    run_wait_for_message(stage->coordinator, "joined");
     run_output(upset(stage->scene, "worker", "--ticket=ticket", "--jobs=1"));
+    assert_all_refused(stage);
+    assert_true(stage_is_served(stage));
+    socket_send(last->socket, &(struct message){.kind = MESSAGE_BYE});
     while (stage_is_served(stage))
         assert_all_refused(stage);
     run_output(run_wait(stage->coordinator));

@@ -1,11 +1,11 @@
 /* Campaigns of the arrays model, from their files to their views, reports and replays. */
 #include <signal.h>
 
-#include "tests/support/database.h"
+#include "tests/support/fleet.h"
 #include "tests/support/guests.h"
 #include "tests/support/stage.h"
 
-static void write_campaign(unsigned rounds, unsigned maps)
+static void write_arrays_campaign(unsigned rounds, unsigned maps)
 {
     write_checksum_program("sum.elf", rounds);
     char *campaign =
@@ -28,10 +28,12 @@ static void assert_same_measurements(const char *path, const char *other_path)
 static void a_killed_campaign_resumes_to_the_same_measurements(void **state)
 {
     struct scene *scene = *state;
-    write_campaign(10000, 3000);
+    write_arrays_campaign(10000, 3000);
+    ration_results(scene);
     struct run *run = upset_start(scene, "run", "sum.yaml", "--engine=plain", "--jobs=1");
     run_wait_for_sql(run, "sum.db", "SELECT count(*) FROM measurements WHERE space = 'random'");
     run_kill(run, SIGKILL);
+    lift_ration(scene);
     assert_contains(run_output(upset(scene, "report", "sum.db")), "This report is partial");
     run_output(upset(scene, "resume", "sum.db", "--jobs=2", "--engine=fast"));
     run_output(upset(scene, "run", "sum.yaml", "--db=calm.db", "--jobs=1"));
@@ -45,9 +47,9 @@ static void a_killed_campaign_resumes_to_the_same_measurements(void **state)
 static void more_maps_run_only_the_new_ones(void **state)
 {
     struct scene *scene = *state;
-    write_campaign(10, 20);
+    write_arrays_campaign(10, 20);
     run_output(upset(scene, "run", "sum.yaml"));
-    write_campaign(10, 50);
+    write_arrays_campaign(10, 50);
     assert_contains(run_output(upset(scene, "run", "sum.yaml")), "over 50 random");
     assert_rows("sum.db", "SELECT sum(experiments) FROM effort", "116\n");
     assert_refuses(scene, "can only grow", "run", "sum.yaml", "--set=faults.maps=20");
@@ -59,7 +61,7 @@ static void more_maps_run_only_the_new_ones(void **state)
 static void wrong_measurements_are_caught_and_taken_back(void **state)
 {
     struct stage *stage = *state;
-    write_campaign(10, 3000);
+    write_arrays_campaign(10, 3000);
     stage_serve_campaign(stage, NULL);
     struct standin *liar =
         troupe_add(stage->troupe, (struct role){.mismeasures = true, .stalls = true, .quota = 1});
@@ -79,7 +81,7 @@ static void wrong_measurements_are_caught_and_taken_back(void **state)
 static void reports_and_replays_tell_of_time(void **state)
 {
     struct scene *scene = *state;
-    write_campaign(10, 20);
+    write_arrays_campaign(10, 20);
     const char *report = run_output(upset(scene, "run", "sum.yaml"));
     assert_contains(report, "cell failure probability of 0.004");
     assert_lacks(report, "Failure counts");
@@ -109,7 +111,7 @@ static void reports_and_replays_tell_of_time(void **state)
 
 static void bad_keys_are_named(void **state)
 {
-    write_campaign(1, 1);
+    write_arrays_campaign(1, 1);
     assert_refuses(*state, "faults.pfail", "run", "sum.yaml", "--set=faults.pfail=1.5");
     assert_refuses(*state, "faults.pfail", "run", "sum.yaml", "--set=faults.pfail=-1e-3");
     assert_refuses(*state, "machine.l1d", "run", "sum.yaml", "--set=machine.l1d.size=100");

@@ -1,6 +1,8 @@
 /* `serve` with its queue and its tickets, and the workers and commands that talk to it. */
 #include <signal.h>
+#include <sys/socket.h>
 #include <sys/stat.h>
+#include <sys/un.h>
 #include <unistd.h>
 
 #include "common/setting.h"
@@ -88,6 +90,7 @@ static void status_tells_progress_and_workers(void **state)
 static void a_cancelled_campaign_goes_on_when_submitted_again(void **state)
 {
     prepare_campaign(*state, "raw", SIZE_BUSY);
+    ration_results(*state);
     struct run *daemon = start_daemon(*state);
     start_worker(*state);
     run_output(upset(*state, "submit", "sum.yaml", "--engine", "plain", "--ticket", "t.admin"));
@@ -98,6 +101,7 @@ static void a_cancelled_campaign_goes_on_when_submitted_again(void **state)
     assert_true(database_holds("queue.db", UNDER_WAY));
     assert_refusal(upset(*state, "cancel", "sun", "--ticket", "t.admin"), "no campaign 'sun'");
 
+    lift_ration(*state);
     run_output(upset(*state, "submit", "sum.yaml", "--ticket", "t.admin"));
     run_wait_for_message(daemon, "sum: finished");
     assert_undisturbed("queue.db");
@@ -156,6 +160,51 @@ static void tickets_are_private_and_outlast_a_restart(void **state)
     run_wait_for_message(daemon, " left");
 }
 
+/* The coordinator may still list the one that was killed before. */
+static pid_t kill_next_worker(struct scene *scene, const char *state, pid_t before)
+{
+    pid_t pid = before;
+    while (pid == before)
+        pid = wait_for_worker(scene, "t", state);
+    assert_int_equal(kill(pid, SIGKILL), 0);
+    return pid;
+}
+
+static void only_workers_that_get_to_work_are_replaced_for_ever(void **state)
+{
+    enum { FALSE_STARTS = 5 };
+    write_campaign("raw", SIZE_ENDLESS);
+    ration_results(*state);
+    struct run *daemon =
+        upset_start(*state, "serve", "--db=queue.db", "--ticket=t", "--lease-timeout=1s");
+    run_wait_for_message(daemon, "listening");
+    struct run *parent = start_worker(*state);
+    pid_t pid = 0;
+    for (unsigned i = 0; i < FALSE_STARTS; i++)
+        pid = kill_next_worker(*state, "idle", pid);
+    assert_int_equal(run_wait(parent)->status, 1);
+    assert_contains(buffer_text(&parent->err), "5 times in a row before it had loaded");
+
+    run_output(upset(*state, "submit", "sum.yaml", "--ticket", "t.admin"));
+    parent = start_worker(*state);
+    for (unsigned i = 0; i <= FALSE_STARTS; i++)
+        pid = kill_next_worker(*state, "working", pid);
+    assert_int_equal(run_kill(parent, SIGTERM)->status, 130);
+}
+
+static void systemd_hears_when_the_tickets_are_written(void **state)
+{
+    int listener = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+    struct sockaddr_un address = {AF_UNIX, "notify"};
+    assert_int_equal(bind(listener, (struct sockaddr *)&address, sizeof address), 0);
+    shell_start(*state, "export NOTIFY_SOCKET=notify; exec upset serve --db queue.db --ticket t");
+    char heard[16] = "";
+    assert_true(recv(listener, heard, sizeof heard - 1, 0) > 0);
+    assert_int_equal(access("t", F_OK) + access("t.admin", F_OK), 0);
+    assert_string_equal(heard, "READY=1");
+    close(listener);
+}
+
 static void nobody_waits_for_ever(void **state)
 {
     assert_contains(
@@ -194,6 +243,8 @@ int main(void)
         scene_test(an_early_worker_is_released_at_the_end),
         scene_test(a_worker_that_is_slow_to_read_is_released_too),
         scene_test(tickets_are_private_and_outlast_a_restart),
+        scene_test(only_workers_that_get_to_work_are_replaced_for_ever),
+        scene_test(systemd_hears_when_the_tickets_are_written),
         scene_test(nobody_waits_for_ever),
         scene_test(a_second_coordinator_is_refused),
     };

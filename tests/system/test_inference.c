@@ -36,9 +36,11 @@ static void a_resumed_campaign_has_the_same_results(void **state)
     assert_results_add_up("whole.db");
     assert_rows("whole.db", "SELECT DISTINCT block FROM blocks ORDER BY 1",
                 "AO\nDMA\nMAC\nREG\nTSU\nWD\n");
+    ration_results(*state);
     struct run *run = upset_start(*state, "run", "stripes.yaml", "--engine=plain", "--jobs=1");
     run_wait_for_sql(run, "stripes.db", UNDER_WAY);
     assert_int_equal(run_kill(run, SIGINT)->status, 130);
+    lift_ration(*state);
     shell(*state,
           "rm stripes.yaml stripes.tflite stripes.npy; upset resume stripes.db --engine fast");
     assert_same_results("whole.db", "stripes.db");

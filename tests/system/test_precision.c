@@ -103,10 +103,12 @@ static void a_pilot_survives_kill_9(void **state)
     write_text("sum.yaml", "program: sum.elf\nsampling: {relative_margin: 0.4}\n"
                            "faults: {spaces: [registers, memory, results, pc]}\n");
     run_output(upset(*state, "run", "sum.yaml", "--db", "calm.db"));
+    ration_results(*state);
     struct run *run = upset_start(*state, "run", "sum.yaml", "--engine=plain", "--jobs=1");
     run_wait_for_sql(run, "sum.db", UNDER_WAY);
     run_kill(run, SIGKILL);
     wait_for_no_process();
+    lift_ration(*state);
     assert_rows("sum.db", "SELECT sum(samples_planned), max(fraction) FROM progress", "0|0.0\n");
     run_output(upset(*state, "resume", "sum.db", "--engine=fast"));
     assert_undisturbed("sum.db");

@@ -5,13 +5,10 @@
 
 #include "common/file.h"
 #include "common/setting.h"
-#include "tests/support/database.h"
+#include "tests/support/fleet.h"
 #include "tests/support/guests.h"
-#include "tests/support/scene.h"
 
-#define SOME_RESULTS "SELECT sum(experiments_done) FROM progress"
-
-static void write_campaign(unsigned rounds, const char *sampling)
+static void write_four_spaces(unsigned rounds, const char *sampling)
 {
     write_checksum_program("a.elf", rounds);
     char *text = format_text(
@@ -25,7 +22,7 @@ static void results_do_not_depend_on_jobs_or_engine(void **state)
 {
     static const char *const samplings[] = {"{method: raw, samples: 3000}", "{method: exhaustive}"};
     for (size_t i = 0; i < COUNT_OF(samplings); i++) {
-        write_campaign(40, samplings[i]);
+        write_four_spaces(40, samplings[i]);
         run_output(upset(*state, "run", "a.yaml", "--jobs", "1"));
         run_output(upset(*state, "run", "a.yaml", "--jobs", "3", "--db", "three.db"));
         run_output(upset(*state, "run", "a.yaml", "--engine", "plain", "--db", "plain.db"));
@@ -43,7 +40,7 @@ static void results_do_not_depend_on_jobs_or_engine(void **state)
 
 static void run_prints_the_report_and_the_report_has_the_totals(void **state)
 {
-    write_campaign(200, "{samples: 500}");
+    write_four_spaces(200, "{samples: 500}");
     const char *text = run_output(upset(*state, "run", "a.yaml"));
     assert_string_equal(text, run_output(upset(*state, "report", "a.db")));
     assert_contains(text, "program vulnerability factor");
@@ -68,7 +65,7 @@ static void run_prints_the_report_and_the_report_has_the_totals(void **state)
 static void running_again_continues(void **state)
 {
     static const char work[] = "SELECT uuid, sum(experiments) FROM workers GROUP BY 1";
-    write_campaign(400, "{samples: 2000}");
+    write_four_spaces(400, "{samples: 2000}");
     run_output(upset(*state, "run", "a.yaml", "--db", "once.db"));
     run_output(upset(*state, "run", "a.yaml", "--set", "sampling.samples=700"));
     char *campaigns = database_rows("a.db", "SELECT uuid FROM campaigns");
@@ -84,21 +81,23 @@ static void running_again_continues(void **state)
     free(campaigns);
 }
 
-/* With the plain engine, most of the campaign is still to come when the condition first holds. */
-static struct run *start_slowly(struct scene *scene, const char *condition)
+static struct run *start_and_hold(struct scene *scene, const char *jobs, const char *condition)
 {
-    struct run *run = upset_start(scene, "run", "a.yaml", "--engine", "plain", "--jobs", "2");
+    ration_results(scene);
+    struct run *run = upset_start(scene, "run", "a.yaml", "--engine", "plain", "--jobs", jobs);
     run_wait_for_sql(run, "a.db", condition);
     return run;
 }
 
-static void stop_and_resume(struct scene *scene, int signal, const char *condition)
+static void stop_and_resume(struct scene *scene, int signal, const char *jobs,
+                            const char *condition)
 {
     run_output(upset(scene, "run", "a.yaml", "--db", "whole.db"));
-    struct run *run = start_slowly(scene, condition);
+    struct run *run = start_and_hold(scene, jobs, condition);
     assert_contains(run_output(upset(scene, "report", "a.db")), "is still running");
     assert_refusal(upset(scene, "resume", "a.db"), "another coordinator");
     assert_int_equal(run_kill(run, signal)->status, 128 + signal);
+    lift_ration(scene);
     assert_contains(run_output(upset(scene, "report", "a.db")), "was interrupted");
     assert_true(database_holds("a.db", condition));
 
@@ -111,20 +110,20 @@ static void stop_and_resume(struct scene *scene, int signal, const char *conditi
 
 static void samples_survive_kill_9(void **state)
 {
-    write_campaign(2000, "{samples: 12000}");
-    stop_and_resume(*state, SIGKILL, "SELECT sum(samples_done) FROM progress");
+    write_four_spaces(2000, "{samples: 12000}");
+    stop_and_resume(*state, SIGKILL, "1", "SELECT sum(samples_done) FROM progress");
 }
 
 static void a_scan_survives_kill_9(void **state)
 {
-    write_campaign(300, "{method: exhaustive}");
-    stop_and_resume(*state, SIGKILL, SOME_RESULTS);
+    write_four_spaces(300, "{method: exhaustive}");
+    stop_and_resume(*state, SIGKILL, "2", UNDER_WAY);
 }
 
 static void an_interrupt_can_be_resumed(void **state)
 {
-    write_campaign(2000, "{samples: 10000}");
-    stop_and_resume(*state, SIGINT, SOME_RESULTS);
+    write_four_spaces(2000, "{samples: 10000}");
+    stop_and_resume(*state, SIGINT, "2", UNDER_WAY);
 }
 
 /* Returns how many sockets of other kinds the process has. */
@@ -151,8 +150,8 @@ static size_t assert_no_tcp_socket(pid_t pid, const char *tcp_tables)
 
 static void a_local_run_has_no_tcp_socket(void **state)
 {
-    write_campaign(100000, "{samples: 1000000}");
-    struct run *run = start_slowly(*state, "SELECT count(*) = 2 FROM workers");
+    write_four_spaces(300, "{method: exhaustive}");
+    struct run *run = start_and_hold(*state, "2", "SELECT count(*) = 2 FROM workers");
     struct buffer tables = {0};
     struct error error;
     assert_true(file_read("/proc/net/tcp", SIZE_MAX, &tables, &error));

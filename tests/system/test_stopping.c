@@ -27,10 +27,12 @@ static void ctrl_c_prints_the_command_that_resumes(void **state)
 {
     prepare_campaign(*state, "raw", SIZE_BUSY);
     const char *database = "-it's $HOME.db";
+    ration_results(*state);
     struct run *run = start_under_way(*state, RUN_SLOWLY "--db=\"-it's \\$HOME.db\"", database);
     assert_int_equal(kill(-run->pid, SIGINT), 0);
     const char *command = assert_stopped(run);
     assert_rows(database, "SELECT state FROM campaigns", "interrupted\n");
+    lift_ration(*state);
     assert_contains(shell(*state, command), "sdc");
     assert_undisturbed(database);
 }

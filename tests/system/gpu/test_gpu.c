@@ -106,9 +106,11 @@ static void write_wide_campaign(void)
 static void an_interrupted_campaign_resumes_to_the_same_results(void **state)
 {
     write_wide_campaign();
+    ration_results(*state);
     struct run *run = upset_start(*state, "run", "wide.yaml", "--db", "a.db", "--engine", "plain");
     run_wait_for_sql(run, "a.db", UNDER_WAY);
     assert_int_equal(run_kill(run, SIGINT)->status, 130);
+    lift_ration(*state);
     assert_rows("a.db", "SELECT state FROM campaigns", "interrupted\n");
     shell(*state, "upset resume a.db; upset run wide.yaml --db b.db");
     assert_same_results("a.db", "b.db");
