@@ -122,6 +122,18 @@ static void add_resume_command(const struct running *running, const char *databa
     buffer_finish(&command);
 }
 
+/* The index of the one to run after so many. A mismatch can put an earlier one back in the queue.
+ */
+static size_t next_campaign(struct store *store, const int64_t *campaigns, size_t begun)
+{
+    size_t next = 0;
+    store_begin(store);
+    while (next < begun && store_state(store, campaigns[next]) != STATE_QUEUED)
+        next++;
+    store_commit(store, &(struct error){0});
+    return next;
+}
+
 /* Returns the worst state. Of several errors, all but the last are logged. */
 static enum state conduct_all(const struct running *running, struct store *store,
                               const int64_t *campaigns, size_t count, struct study *study,
@@ -139,7 +151,9 @@ static enum state conduct_all(const struct running *running, struct store *store
                     address->loopback
                         ? ", which only this machine can reach; --listen names another address"
                         : "");
-    for (size_t i = 0; i < count && worst != STATE_INTERRUPTED; i++) {
+    for (size_t i = 0, begun = 0; i < count && worst != STATE_INTERRUPTED;
+         i = next_campaign(store, campaigns, begun)) {
+        begun += i == begun;
         struct error trouble = {0};
         enum state state = conduct_campaign(&server, campaigns[i], study, &trouble);
         study_finish(study);

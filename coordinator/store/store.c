@@ -10,6 +10,7 @@
 #include "common/log.h"
 #include "common/process.h"
 #include "coordinator/store/statement.h"
+#include "coordinator/store/workers.h"
 #include "schema/migrations.h"
 
 enum {
@@ -198,7 +199,9 @@ static bool prepare_writer(struct store *store, int64_t version, struct error *e
     store->logs_ahead = true; /* perhaps still, after a crash */
     set_journal(store, is_shared_between_hosts(store->descriptor) ? "PRAGMA journal_mode = delete"
                                                                   : "PRAGMA journal_mode = wal");
-    return true;
+    store_begin(store);
+    store_drop_results_of_suspects(store);
+    return store_commit(store, error);
 }
 
 static bool open_database(struct store *store, enum store_mode mode, struct error *error)

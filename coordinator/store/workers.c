@@ -95,7 +95,8 @@ void store_acquit_suspects(struct store *store)
 void store_drop_results_of_suspects(struct store *store)
 {
     static const char next[] = "SELECT min(id) FROM worker WHERE suspect AND id > ?";
-    for (int64_t id = 0; (id = store_value(store, next, "i", id));)
+    for (int64_t id = 0; (id = store_value(store, next, "i", id));) {
         drop_results(store, id);
-    store_acquit_suspects(store);
+        store_execute(store, "UPDATE worker SET suspect = 0 WHERE id = ?", "i", id);
+    }
 }

@@ -37,7 +37,7 @@ bool store_trusts_worker(struct store *store, const struct uuid *worker);
 void store_distrust_worker(struct store *store, const struct uuid *worker);
 
 /* Both sides of a mismatch are suspects until it is settled. If a coordinator stops before that,
- * the next one removes the results of both, as above, and they stay trusted. */
+ * the next to open the store removes the results of both, as above, and they stay trusted. */
 void store_suspect_worker(struct store *store, const struct uuid *worker);
 void store_acquit_suspects(struct store *store);
 void store_drop_results_of_suspects(struct store *store);

@@ -1,7 +1,7 @@
 /* Workers that lie, stall or die of an experiment do not change a campaign's results. */
 #include <signal.h>
 
-#include "tests/support/database.h"
+#include "tests/support/fleet.h"
 #include "tests/support/stage.h"
 
 enum { ROUNDS = 100, SAMPLES = 8000 };
@@ -81,6 +81,46 @@ static void a_mismatch_outlives_the_coordinator(void **state)
     assert_same_results("calm.db", "served.db");
 }
 
+static void resume_finishes_a_campaign_that_a_suspect_had_finished(void **state)
+{
+    const struct stage *stage = *state;
+    write_campaign("raw", SIZE_TINY);
+    run_output(upset(stage->scene, "run", "sum.yaml", "--jobs=1"));
+    database_change("sum.db", "UPDATE worker SET suspect = 1");
+    run_output(upset(stage->scene, "resume", "sum.db", "--jobs=1"));
+    assert_rows("sum.db", "SELECT state, (SELECT count(*) FROM workers) FROM campaigns",
+                "finished|2\n");
+}
+
+/* The liar has the first campaign to itself, and is caught in the second. */
+static void resume_goes_back_to_a_campaign_that_lost_results(void **state)
+{
+    struct stage *stage = *state;
+    prepare_campaign(stage->scene, "raw", SIZE_TINY);
+    shell(stage->scene, "for name in first second; do ! upset run sum.yaml --set name=$name "
+                        "--db served.db --listen 127.0.0.1 --launch false; done");
+    write_text("idle", "exec sleep infinity");
+    stage->coordinator =
+        upset_start(stage->scene, "resume", "served.db", "--listen=127.0.0.1", "--launch=sh idle");
+    run_wait_for_message(stage->coordinator, "listening");
+    stage->troupe = troupe_create("served.db-ticket");
+    struct standin *liar = troupe_add(stage->troupe, (struct role){.lies = true});
+    stage_play_until(stage, "SELECT count(*) FROM campaigns WHERE state = 'finished'");
+    liar->role.stalls = true;
+    struct standin *honest = troupe_add(stage->troupe, (struct role){.stalls = true});
+    while (!honest->held.count || !liar->held.count)
+        stage_play(stage);
+    liar->role.stalls = honest->role.stalls = false;
+    while (stage_is_served(stage))
+        troupe_play(stage->troupe);
+    assert_contains(liar->refusal, "wrong results");
+    run_output(run_wait(stage->coordinator));
+    char *expected = database_rows("calm.db", "SELECT space, outcome, samples FROM totals");
+    assert_rows("served.db", "SELECT space, outcome, samples FROM totals WHERE campaign = 'first'",
+                expected);
+    free(expected);
+}
+
 static void one_worker_goes_unchecked_and_the_report_says_so(void **state)
 {
     struct stage *stage = *state;
@@ -157,6 +197,8 @@ int main(void)
         stage_test(lies_committed_to_a_scan_are_taken_back),
         stage_test(lies_committed_to_a_sample_are_taken_back),
         stage_test(a_mismatch_outlives_the_coordinator),
+        stage_test(resume_finishes_a_campaign_that_a_suspect_had_finished),
+        stage_test(resume_goes_back_to_a_campaign_that_lost_results),
         stage_test(one_worker_goes_unchecked_and_the_report_says_so),
         stage_test(a_stragglers_leases_are_repeated),
         stage_test(an_experiment_that_kills_is_found_in_a_scan),

@@ -45,7 +45,6 @@ static void write_start(void *context)
     struct conductor *conductor = context;
     struct recorder *recorder = &conductor->feed.recorder;
     write_state(conductor);
-    store_drop_results_of_suspects(recorder->store);
     conductor->same_golden =
         store_keep_golden(recorder->store, recorder->campaign, &conductor->study->subject.golden,
                           &conductor->study->survey);
