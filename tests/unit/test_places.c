@@ -27,10 +27,10 @@ static void memory_is_variables_stack_and_heap(void **state)
         uint64_t address;
         const char *name;
     } expected[] = {
-        {0x10000, "nothing"}, {0x40000, "first"},   {0x40007, "first"},   {0x40008, "second"},
+        {0x10000, "(.text)"}, {0x40000, "first"},   {0x40007, "first"},   {0x40008, "second"},
         {0x40010, "(heap)"},  {0x403df, "(heap)"},  {0x403e0, "(stack)"}, {0x403ff, "(stack)"},
         {0x40400, "(heap)"},  {0x40ebf, "(heap)"},  {0x40ec0, "(stack)"}, {0x40eff, "(stack)"},
-        {0x40f00, "(heap)"},  {0x42000, "nothing"},
+        {0x40f00, "(heap)"},  {0x42000, "nothing"}, {0x10fff, "nothing"},
     };
     for (size_t i = 0; i < COUNT_OF(expected); i++)
         assert_string_equal(variable_at(&rig, expected[i].address), expected[i].name);

@@ -8,6 +8,7 @@
 struct places {
     struct place registers[REGISTERS];
     LIST(struct place) memory;
+    LIST(char *) section_names;
 };
 
 /* A name for the addresses from `start` up to `end`. Of claims that overlap, the first wins. */
@@ -59,15 +60,23 @@ static void claim_labels(claim_list *claims, const struct program *program)
     }
 }
 
+/* What has no symbol, such as a string constant, goes by its section. */
+static void claim_sections(claim_list *claims, const struct program *program, struct places *places)
+{
+    for (size_t i = 0; i < program->sections.count; i++) {
+        const struct section *section = &program->sections.items[i];
+        if (is_reserve(section))
+            continue;
+        char *name = *section->name ? format_text("(%s)", section->name) : NULL;
+        *LIST_ADD(places->section_names) = name;
+        claim(claims, section->address, section->size, name);
+    }
+}
+
 /* The heap is what is left of the writable memory after a section, or in a reserve. */
 static void claim_heap(claim_list *claims, const struct board *board)
 {
     const struct program *program = &board->program;
-    for (size_t i = 0; i < program->sections.count; i++) {
-        const struct section *section = &program->sections.items[i];
-        if (!is_reserve(section))
-            claim(claims, section->address, section->size, NULL);
-    }
     for (size_t i = 0; i < program->segments.count; i++) {
         const struct segment *segment = &program->segments.items[i];
         if (segment->load_address != segment->address || !program->sections.count)
@@ -155,6 +164,7 @@ struct places *places_create(const struct target *target)
     for (size_t i = 0; i < frames->list.count; i++)
         claim(&claims, frames->list.items[i].start, frames->list.items[i].size, "(stack)");
     claim_labels(&claims, &target->board.program);
+    claim_sections(&claims, &target->board.program, places);
     claim_heap(&claims, &target->board);
     settle_claims(places, &claims);
     free(claims.items);
@@ -163,8 +173,12 @@ struct places *places_create(const struct target *target)
 
 void places_destroy(struct places *places)
 {
-    if (places)
-        free(places->memory.items);
+    if (!places)
+        return;
+    for (size_t i = 0; i < places->section_names.count; i++)
+        free(places->section_names.items[i]);
+    free(places->section_names.items);
+    free(places->memory.items);
     free(places);
 }
 
