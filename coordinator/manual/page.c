@@ -21,6 +21,8 @@ static const char closing[] =
     ".TP\n.B 1\nFailed.\n"
     ".TP\n.B 2\nWrong usage or input.\n"
     ".TP\n.B 130\nInterrupted, and resumable.\n"
+    ".SH ENVIRONMENT\n"
+    ".TP\n.B NO_COLOR\nIf it is not empty, a terminal gets no colours and no bold type.\n"
     ".SH FILES\n"
     ".TP\n.I " UPSET_DATA_FOLDER "/upset/campaigns\nExample campaigns of each model.\n"
     ".TP\n.I " UPSET_DATA_FOLDER "/doc/upset\n"

@@ -13,6 +13,7 @@ system_tests = {
   'replay': [],
   'run': [],
   'stopping': [],
+  'terminal': [],
   'trust': [],
   'two_level': [],
   'usage': [cli],

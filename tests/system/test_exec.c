@@ -1,7 +1,4 @@
 /* upset exec. */
-#include <fcntl.h>
-#include <unistd.h>
-
 #include "common/setting.h"
 #include "tests/support/guests.h"
 #include "tests/support/scene.h"
@@ -40,27 +37,12 @@ static void a_failed_run_still_shows_its_output(void **state)
     assert_refusal(run, "never ends");
 }
 
-static void a_terminal_gets_no_control_characters(void **state)
-{
-    write_printing_program("a.elf", 1, "\033[2Ja\rb\tc\r\n", EXIT_WITH(0));
-    int terminal = posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC);
-    assert_true(terminal >= 0 && grantpt(terminal) == 0 && unlockpt(terminal) == 0);
-    run_output(
-        run_wait(scene_start(*state, ptsname(terminal), (const char *[]){"exec", "a.elf", NULL})));
-    char shown[64] = "";
-    for (size_t size = 0; !strchr(shown, '\n') && size + 1 < sizeof shown; size++)
-        assert_int_equal(read(terminal, shown + size, 1), 1);
-    close(terminal);
-    assert_string_equal(shown, "\\x1b[2Ja\\x0db\tc\r\n");
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         scene_test(output_and_status_are_the_guests),
         scene_test(json_has_the_whole_run),
         scene_test(a_failed_run_still_shows_its_output),
-        scene_test(a_terminal_gets_no_control_characters),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

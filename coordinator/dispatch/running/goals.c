@@ -139,7 +139,8 @@ static void write_note(void *context, unsigned index, struct stored_space *space
     struct buffer note = {0};
     if (sampling_has_margin(sampling))
         explain_margin(&note, sampling, space);
-    else if (space->wanted && scan_is_cheaper(&space->evidence, space->wanted))
+    else if (space->wanted && evidence_whole(&space->evidence).classes &&
+             scan_is_cheaper(&space->evidence, space->wanted))
         buffer_print(&note,
                      "A scan of all %s classes (sampling.method: exhaustive) would be exact, and "
                      "cheaper than this sample.",

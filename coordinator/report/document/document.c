@@ -167,7 +167,7 @@ void document_print(const struct document *document, enum format format, struct 
 {
     switch (format) {
     case FORMAT_TEXT:
-        text_append_document(out, document);
+        text_append_document(out, document, false);
         break;
     case FORMAT_JSON:
         value_append_json(out, document->data, true);
@@ -186,9 +186,14 @@ bool document_write(const struct document *document, enum format format, const c
                     struct error *error)
 {
     struct buffer out = {0};
-    document_print(document, format, &out);
-    bool ok = path ? output_write(path, buffer_span(&out), error)
-                   : output_show(stdout, buffer_span(&out), error);
+    bool standard = output_is_standard(path),
+         coloured = standard && format == FORMAT_TEXT && output_takes_colour();
+    if (coloured)
+        text_append_document(&out, document, true);
+    else
+        document_print(document, format, &out);
+    bool ok = standard && !coloured ? output_show(stdout, buffer_span(&out), error)
+                                    : output_write(path, buffer_span(&out), error);
     buffer_finish(&out);
     return ok;
 }

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "common/file.h"
+#include "common/log.h"
 #include "common/text.h"
 
 static const char *name_of(const FILE *stream)
@@ -45,6 +46,12 @@ bool output_is_stream(const char *path)
 {
     struct stat about;
     return output_is_standard(path) || (stat(path, &about) == 0 && !S_ISREG(about.st_mode));
+}
+
+bool output_takes_colour(void)
+{
+    const char *refusal = getenv("NO_COLOR");
+    return log_can_redraw(STDOUT_FILENO) && !(refusal && *refusal);
 }
 
 bool output_write(const char *path, struct span content, struct error *error)

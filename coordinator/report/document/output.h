@@ -14,6 +14,9 @@ bool output_is_standard(const char *path);
 /* Whether it is that, a device or a pipe, where nothing is replaced. */
 bool output_is_stream(const char *path);
 
+/* Whether standard output is a terminal that can show colour, and $NO_COLOR is unset or empty. */
+bool output_takes_colour(void);
+
 /* To standard output if the path is NULL or "-". A regular file is replaced whole or not at all. */
 bool output_write(const char *path, struct span content, struct error *error);
 

@@ -60,7 +60,28 @@ static void append_heading(struct buffer *out, const struct section *section)
     buffer_print(out, "\n");
 }
 
-void text_append_document(struct buffer *out, const struct document *document)
+static void append_section(struct buffer *out, const struct section *section)
+{
+    if (section->kind == SECTION_HEADING)
+        append_heading(out, section);
+    else if (section->kind == SECTION_TABLE)
+        append_table(out, section);
+    else if (section->kind == SECTION_FACTS)
+        append_facts(out, section);
+    else if (section->kind == SECTION_WARNING)
+        layout_paragraph(out, "!", INDENT, section->text);
+    else
+        layout_paragraph(out, "", 0, section->text);
+}
+
+/* As a parameter of ECMA-48's "select graphic rendition", or NULL. */
+static const char *rendition_of(enum section_kind kind)
+{
+    static const char bold[] = "1", red[] = "31";
+    return kind == SECTION_HEADING ? bold : kind == SECTION_WARNING ? red : NULL;
+}
+
+void text_append_document(struct buffer *out, const struct document *document, bool coloured)
 {
     bool gap = false;
     for (size_t i = 0; i < document->sections.count; i++) {
@@ -70,15 +91,11 @@ void text_append_document(struct buffer *out, const struct document *document)
         if (gap)
             buffer_print(out, "\n");
         gap = section->kind != SECTION_HEADING || section->level == 1;
-        if (section->kind == SECTION_HEADING)
-            append_heading(out, section);
-        else if (section->kind == SECTION_TABLE)
-            append_table(out, section);
-        else if (section->kind == SECTION_FACTS)
-            append_facts(out, section);
-        else if (section->kind == SECTION_WARNING)
-            layout_paragraph(out, "!", INDENT, section->text);
-        else
-            layout_paragraph(out, "", 0, section->text);
+        const char *rendition = coloured ? rendition_of(section->kind) : NULL;
+        if (rendition)
+            buffer_print(out, "\033[%sm", rendition);
+        append_section(out, section);
+        if (rendition)
+            buffer_print(out, "\033[m");
     }
 }

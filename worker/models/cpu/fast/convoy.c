@@ -51,7 +51,7 @@ void convoy_clear(struct convoy *convoy)
     convoy->cells_in_code = false;
 }
 
-struct vector *convoy_open_register(struct convoy *convoy, unsigned number, unsigned group)
+static struct vector *open_register(struct convoy *convoy, unsigned number, unsigned group)
 {
     struct vector *vector = &convoy->registers[number][group];
     if (!(convoy->corrupt[number] >> group & 1))
@@ -150,7 +150,7 @@ void convoy_add(struct convoy *convoy, uint32_t number)
     const struct patch *patches = variant_patches(convoy->variants, variant);
     for (const struct patch *patch = patches; patch < patches + variant->patches; patch++) {
         struct vector *vector = patch->place < X_REGISTERS
-                                    ? convoy_open_register(convoy, patch->place, group)
+                                    ? open_register(convoy, patch->place, group)
                                     : convoy_open_cell(convoy, patch->place, group);
         vector->lanes[lane] = (vector->lanes[lane] & patch->keep) ^ patch->flip;
     }

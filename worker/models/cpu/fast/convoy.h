@@ -115,9 +115,8 @@ static inline uint32_t convoy_leader_word(const struct convoy *convoy, uint32_t 
     return (uint32_t)load_le(convoy->runner->machine.memory.bytes + (offset & ~3U), 4);
 }
 
-/* These return a vector that counts; a new one has the leader's value in every lane. Pointers to
- * cells go stale. */
-struct vector *convoy_open_register(struct convoy *convoy, unsigned number, unsigned group);
+/* Returns a vector that counts; a new one has the leader's value in every lane. Pointers to cells
+ * go stale. */
 struct vector *convoy_open_cell(struct convoy *convoy, uint32_t offset, unsigned group);
 
 /* Says that these groups are like the leader in this cell. */
