@@ -14,7 +14,7 @@ static const char default_machine[] =
 static bool compare_engines(const char *example)
 {
     struct rig rig;
-    char *build = format_text("../../campaigns/%s", example);
+    char *build = format_text("../../../campaigns/%s", example);
     bench_init(&rig, build, default_machine);
     word_list words = rig_classes(&rig, RIG_REGISTERS);
     assert_true(words.count >= WORDS);
