@@ -32,7 +32,7 @@ query() {
 
 table_scans() {
     heading 'Exhaustive register scans'
-    "$benchmark" --repeat 1 "$cases"/*-large.yaml
+    "$benchmark" "$cases"/*-large.yaml
 }
 
 table_memory() {
@@ -42,7 +42,7 @@ table_memory() {
 
 table_samples() {
     heading 'Sampled register campaigns on long programs'
-    "$benchmark" --repeat 1 --sample 1000 "$cases"/*-long.yaml
+    "$benchmark" --sample 1000 "$cases"/*-long.yaml
 }
 
 table_examples() {
@@ -58,18 +58,25 @@ mean_seconds() {
     done | awk '{ sum += log($1) } END { print exp(sum / NR) }'
 }
 
+# Techniques take turns, and each keeps its best time, so that a slow minute misleads less.
 table_techniques() {
     heading 'What each technique contributes'
     echo "| \`UPSET_WITHOUT\` | Register scans (s) | Slower by | Long programs (s) | Slower by |"
     echo '| --- | ---: | ---: | ---: | ---: |'
-    local technique scans samples
-    for technique in '' translation lanes stages merging proofs avx512 avx2; do
+    local technique scans samples techniques=('' translation lanes stages merging proofs)
+    for technique in avx512 avx2; do
+        ! grep -q $technique /proc/cpuinfo || techniques+=("$technique")
+    done
+    for technique in "${techniques[@]}" "${techniques[@]}" "${techniques[@]}"; do
         scans=$(UPSET_WITHOUT=$technique mean_seconds large)
         samples=$(UPSET_WITHOUT=$technique mean_seconds long "$long_samples")
         echo "$scans $samples $technique"
-    done | awk 'NR == 1 { scans = $1; samples = $2 }
-        { printf "| %s | %.2f | %.2f | %.2f | %.2f |\n", $3 ? "`" $3 "`" : "Nothing",
-              $1, $1 / scans, $2, $2 / samples }'
+    done | awk -v rows=${#techniques[@]} '{ row = (NR - 1) % rows; name[row] = $3 }
+        NR <= rows || $1 < scans[row] { scans[row] = $1 }
+        NR <= rows || $2 < samples[row] { samples[row] = $2 }
+        END { for (row = 0; row < rows; row++)
+            printf "| %s | %.2f | %.2f | %.2f | %.2f |\n", row ? "`" name[row] "`" : "Nothing",
+                scans[row], scans[row] / scans[0], samples[row], samples[row] / samples[0] }'
 }
 
 # Runs the router on this many packets, with these sampling settings, and labels the row.
