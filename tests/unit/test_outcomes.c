@@ -279,6 +279,20 @@ static void each_space_strikes_at_its_moment(void **state)
     rig_finish(&rig);
 }
 
+/* The region starts in the middle of a word, with an instruction that is also read as data. */
+static void a_flip_in_the_first_bytes_of_a_region_of_code_is_fetched(void **state)
+{
+    (void)state;
+    struct rig rig;
+    rig_init(&rig, "li t0, far; lbu t1, 0(t0); jalr zero, 0(t0); .half 0; far:" EXIT_0,
+             rig_keys("{'machine': {'isa': 'rv32ic', 'memory': ["
+                      "{'start': 65536, 'size': 18, 'access': 'rx'},"
+                      "{'start': 65554, 'size': 14, 'access': 'rwx'}]}}"));
+    assert_int_equal(rig_ending(&rig, RIG_MEMORY, 2, TEXT_START + 18, 6),
+                     CRASH_ILLEGAL_INSTRUCTION);
+    rig_finish(&rig);
+}
+
 static void a_window_ends_at_the_next_arrival(void **state)
 {
     (void)state;
@@ -325,6 +339,7 @@ int main(void)
         cmocka_unit_test(the_uart_prints_the_low_byte_and_is_in_no_space),
         cmocka_unit_test(setting_the_baud_rate_prints_nothing),
         cmocka_unit_test(each_space_strikes_at_its_moment),
+        cmocka_unit_test(a_flip_in_the_first_bytes_of_a_region_of_code_is_fetched),
         cmocka_unit_test(a_window_ends_at_the_next_arrival),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

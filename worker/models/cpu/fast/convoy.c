@@ -70,12 +70,13 @@ static struct vector *new_vector(struct convoy *convoy)
 
 static void new_cell(struct convoy *convoy, uint32_t offset)
 {
+    struct range word = {offset & ~3U, 4}; /* a region may start within it */
     convoy->cell_numbers[offset / 4] = (uint32_t)convoy->cells.count;
-    *LIST_ADD(convoy->cells) = (struct cell){.offset = offset & ~3U};
+    *LIST_ADD(convoy->cells) = (struct cell){.offset = word.start};
     const struct memory_map *map = &convoy->runner->machine.board->map;
     for (const struct region *region = map->regions; region < map->regions + map->count; region++)
-        convoy->cells_in_code |=
-            offset - region->offset < region->size && region->access & ACCESS_EXECUTE;
+        convoy->cells_in_code |= region->access & ACCESS_EXECUTE &&
+                                 range_overlaps(word, (struct range){region->offset, region->size});
 }
 
 struct vector *convoy_open_cell(struct convoy *convoy, uint32_t offset, unsigned group)
