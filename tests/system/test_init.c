@@ -26,7 +26,8 @@ static void write_guarded_program(const char *path)
                   "main: lw t0, 0(a1)\n"
                   "check_error: sw t0, 0(a1)\n"
                   "repair_table: li a0, 0; li a7, 93; ecall\n"
-                  "panic: ebreak\nfatal_error: ebreak\nerror_corrected: ebreak\ndone: ebreak\n"
+                  "panic.constprop.0: ebreak\nfatal_error: ebreak\nfatal_error.part.0: ebreak\n"
+                  "error_corrected: ebreak\ndone: ebreak\n"
                   ".data\nsum: .word 1");
 }
 

@@ -1,5 +1,7 @@
 #include "worker/models/cpu/outline.h"
 
+#include <stdlib.h>
+
 #include "common/setting.h"
 #include "common/text.h"
 #include "worker/models/cpu/target.h"
@@ -39,24 +41,41 @@ static bool is_code(const struct program *program, const struct symbol *symbol)
            program_symbol(program, symbol->name) == symbol;
 }
 
+static bool is_listed(const json_t *names, const char *name)
+{
+    for (size_t i = 0; i < json_array_size(names); i++)
+        if (strcmp(json_string_value(json_array_get(names, i)), name) == 0)
+            return true;
+    return false;
+}
+
+/* A window needs one address, but in `outcomes` the name panic also covers panic.constprop.0. */
+enum naming { WHOLE_NAMES, WITH_COPIES };
+
 /* The names of the first symbols that have one of the words. Earlier words are likelier. */
-static json_t *find_likely(const struct program *program, const char *const *words,
-                           const char *const *unwanted)
+static json_t *find_likely(const struct program *program, enum naming naming,
+                           const char *const *words, const char *const *unwanted)
 {
     json_t *names = json_array();
     for (size_t word = 0; words[word]; word++)
         for (size_t i = 0; i < program->symbols.count && json_array_size(names) < MOST_NAMES; i++) {
             const struct symbol *symbol = &program->symbols.items[i];
-            if (first_word(symbol->name, words) == words[word] &&
-                !(unwanted && first_word(symbol->name, unwanted)) && is_code(program, symbol))
-                json_array_append_new(names, json_string(symbol->name));
+            char *name = copy_text(symbol->name);
+            if (naming == WITH_COPIES)
+                name[strcspn(name, ".")] = '\0';
+            if (first_word(name, words) == words[word] &&
+                !(unwanted && first_word(name, unwanted)) && is_code(program, symbol) &&
+                !is_listed(names, name))
+                json_array_append_new(names, json_string(name));
+            free(name);
         }
     return names;
 }
 
 static json_t *find_window(const struct program *program)
 {
-    json_t *from = find_likely(program, opening, NULL), *to = find_likely(program, closing, NULL);
+    json_t *from = find_likely(program, WHOLE_NAMES, opening, NULL),
+           *to = find_likely(program, WHOLE_NAMES, closing, NULL);
     json_t *window =
         json_pack("{sO* sO*}", "from", json_array_get(from, 0), "to", json_array_get(to, 0));
     json_decref(from);
@@ -86,11 +105,11 @@ void cpu_outline_outcomes(const struct target *target, struct outline *outline)
     const struct program *program = &target->board.program;
     outline_keep(outline, "outcomes.hang_after", "In multiples of the golden run's cycles.");
     outline_add(outline, ENTRY_GUESS, "outcomes.detected",
-                find_likely(program, detecting, correcting),
+                find_likely(program, WITH_COPIES, detecting, correcting),
                 "The keys `detected` and `corrected` list symbols that only a run with a fault "
                 "reaches.");
-    outline_add(outline, ENTRY_GUESS, "outcomes.corrected", find_likely(program, correcting, NULL),
-                NULL);
+    outline_add(outline, ENTRY_GUESS, "outcomes.corrected",
+                find_likely(program, WITH_COPIES, correcting, NULL), NULL);
 }
 
 void cpu_outline(const void *context, struct outline *outline)
