@@ -75,8 +75,7 @@ static void tour_host(struct runner *runner, const struct guide *guide)
         return;
     }
     for (unsigned i = 0; i < CYCLES_A_BEAT && host->hart.stop == RUNNING; i++) {
-        /* A semihosting call looks at the instructions on either side of it. */
-        machine_note_memory(host, host->hart.pc - 4, 12, false);
+        machine_note_memory(host, host->hart.pc, 4, false);
         machine_step(host);
     }
 }
