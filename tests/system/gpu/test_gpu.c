@@ -135,6 +135,33 @@ static void a_campaign_grows_and_replays(void **state)
     free(script);
 }
 
+/* The kernel writes the upper half of a double. The host loads it, prints it and clears both. */
+static void a_story_follows_a_wrong_double_through_the_host(void **state)
+{
+    (void)state;
+    struct rig rig;
+    rig_init(&rig,
+             ".data; out: .word 0; .word 0; .text\n"
+             "li a0, kernel; addi a1, zero, 1; addi a2, zero, 1; addi a3, zero, 0; li a4, out\n"
+             "li a7, 0x475055; ecall; lui t0, 6; csrrs zero, 0x300, t0; fld f0, 0(a4)\n"
+             "addi a0, zero, 1; addi a1, a4, 0; addi a2, zero, 8; addi a7, zero, 64; ecall\n"
+             "sw zero, 4(a4); fld f0, 0(a4); addi a0, zero, 0; addi a7, zero, 93; ecall\n"
+             "kernel: addi t0, zero, 2; sw t0, 4(a0); jalr zero, 0(ra)",
+             bench_keys("{'machine': {'isa': 'rv32imafdc'}}"));
+    struct story story = {0};
+    rig.subject.model->replay(
+        rig.subject.target, &(struct coordinate){.space = GPU_RESULTS, .cycle = FIRST_KERNEL_CYCLE},
+        10, &story);
+    const struct event *load = &story.steps.items[story.steps.count - 1];
+    assert_string_equal(load->unit, "host");
+    assert_string_equal(load->golden, "0x0000000200000000");
+    assert_string_equal(load->faulty, "0x0000000300000000");
+    assert_int_equal(story.ending, ENDING_SDC);
+    assert_int_equal(story.fate, FATE_DIED_OUT);
+    story_finish(&story);
+    rig_finish(&rig);
+}
+
 static void a_comparison_warns_of_other_input(void **state)
 {
     copy_built("tests/system/gpu/wide.elf", "a.elf");
@@ -154,6 +181,7 @@ int main(void)
         scene_test(a_launch_on_the_cpu_model_names_the_gpu_model),
         scene_test(an_interrupted_campaign_resumes_to_the_same_results),
         scene_test(a_campaign_grows_and_replays),
+        cmocka_unit_test(a_story_follows_a_wrong_double_through_the_host),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

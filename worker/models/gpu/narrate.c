@@ -173,10 +173,14 @@ static bool compare_hosts(struct narrator *narrator, uint64_t cycle, uint32_t pc
     unsigned rd = machine_fetch(golden, pc).rd;
     uint64_t right = hart_register(&golden->hart, rd), wrong = hart_register(&faulty->hart, rd);
     if (right != wrong && has_room(narrator)) {
+        struct target *host = &narrator->gpu->host;
         struct event *event = LIST_ADD(narrator->story->steps);
-        *event = event_at(&narrator->gpu->host, cycle, pc, disassembly(narrator, pc));
+        *event = event_at(host, cycle, pc, disassembly(narrator, pc));
         event->unit = copy_text("host");
-        set_values(event, copy_text(register_names[rd]), (uint32_t)right, (uint32_t)wrong);
+        event_set_difference(event, host,
+                             &(struct difference){VICTIM_REGISTER, rd,
+                                                  victim_size(host, VICTIM_REGISTER, rd), right,
+                                                  wrong});
     }
     if (golden->hart.pc == faulty->hart.pc && golden->hart.stop == faulty->hart.stop)
         return true;
@@ -195,6 +199,7 @@ static void compare_cell(struct narrator *narrator, uint32_t cell)
     map_put(&narrator->standing, cell, is_wrong ? IS_WRONG : IS_RIGHT);
 }
 
+/* Wrong output may have left before. */
 static bool is_golden_again(struct narrator *narrator)
 {
     struct side *sides[] = {&narrator->golden, &narrator->faulty};
@@ -206,7 +211,7 @@ static bool is_golden_again(struct narrator *narrator)
     const struct hart *golden = &sides[0]->run.host.hart, *faulty = &sides[1]->run.host.hart;
     return !narrator->wrong[1] && !(narrator->wrong[0] && golden->stop == STOP_LAUNCH) &&
            !memcmp(golden->x, faulty->x, sizeof golden->x) &&
-           !memcmp(golden->f, faulty->f, sizeof golden->f) && !faulty->exchange.output_differs;
+           !memcmp(golden->f, faulty->f, sizeof golden->f);
 }
 
 static void strike_storage(struct narrator *narrator)

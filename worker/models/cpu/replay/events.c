@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "worker/models/riscv/disassemble.h"
+#include "worker/models/riscv/isa.h"
 #include "worker/models/riscv/registers.h"
 
 struct sighting sight(const struct machine *machine)
@@ -71,6 +72,6 @@ void event_set_difference(struct event *event, const struct target *target,
 unsigned victim_size(const struct target *target, enum victim victim, uint32_t location)
 {
     if (victim == VICTIM_REGISTER && location >= X_REGISTERS)
-        return target->faults.float_width / 8;
+        return target->board.isa & EXTENSION_D ? 8 : 4;
     return victim == VICTIM_BYTE ? 1 : 4;
 }
