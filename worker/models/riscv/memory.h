@@ -118,4 +118,18 @@ void memory_watch(struct memory *memory, uint32_t offset, uint32_t size);
 void memory_push(struct memory *memory);
 void memory_pop(struct memory *memory);
 
+static inline const uint8_t *memory_line(const struct memory *memory, uint32_t line)
+{
+    return memory->bytes + (size_t)line * LINE_SIZE;
+}
+
+/* The lines that have been written since the last memory_push(), with what they held then. */
+static inline const struct saved_line *memory_lines_written(const struct memory *memory,
+                                                            size_t *count)
+{
+    size_t start = memory->journal_starts[memory->depth - 1];
+    *count = memory->journal.count - start;
+    return *count ? &memory->journal.items[start] : NULL;
+}
+
 #endif

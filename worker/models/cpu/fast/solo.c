@@ -105,11 +105,6 @@ static uint64_t hash_bytes(const void *bytes, size_t size, uint64_t factor)
     return sum;
 }
 
-static const uint8_t *line_bytes(const struct memory *memory, uint32_t line)
-{
-    return memory->bytes + (size_t)line * LINE_SIZE;
-}
-
 /* As many lines differ from the snapshot in both, so if the state's are all here, there is no
  * other. */
 static bool is_in(const struct solo *solo, const struct state *state)
@@ -121,7 +116,7 @@ static bool is_in(const struct solo *solo, const struct state *state)
         return false;
     for (uint32_t i = 0; i < state->lines; i++) {
         const struct saved_line *line = &solo->lines.items[state->first_line + i];
-        if (memcmp(line->bytes, line_bytes(&machine->memory, line->line), LINE_SIZE) != 0)
+        if (memcmp(line->bytes, memory_line(&machine->memory, line->line), LINE_SIZE) != 0)
             return false;
     }
     return true;
@@ -137,9 +132,11 @@ static const struct state *recall(struct solo *solo)
                     machine->hart.cycle * 0xbf58476d1ce4e5b9 + machine->hart.pc;
     if (machine->board->isa & EXTENSION_F)
         hash += hash_bytes(machine->hart.f, sizeof machine->hart.f, 0x94d049bb133111eb);
-    for (size_t i = memory->journal_starts[memory->depth - 1]; i < memory->journal.count; i++) {
-        const struct saved_line *before = &memory->journal.items[i];
-        const uint8_t *now = line_bytes(memory, before->line);
+    size_t count = 0;
+    const struct saved_line *written = memory_lines_written(memory, &count);
+    for (size_t i = 0; i < count; i++) {
+        const struct saved_line *before = &written[i];
+        const uint8_t *now = memory_line(memory, before->line);
         if (memcmp(before->bytes, now, LINE_SIZE) == 0)
             continue;
         struct saved_line *line = LIST_ADD(solo->lines);
@@ -182,10 +179,9 @@ static void earn(const struct solo *solo, int64_t *credit, uint64_t cycles)
 static bool try_merging(struct solo *solo, int64_t *credit, size_t known, enum ending *ending)
 {
     const struct machine *machine = &solo->runner->machine;
-    const struct memory *memory = &machine->memory;
-    *credit -=
-        STOP_COST + RECALL_COST +
-        LINE_COST * (int64_t)(memory->journal.count - memory->journal_starts[memory->depth - 1]);
+    size_t written = 0;
+    memory_lines_written(&machine->memory, &written);
+    *credit -= STOP_COST + RECALL_COST + LINE_COST * (int64_t)written;
     const struct state *state = recall(solo);
     if (!state || state >= solo->states.items + known)
         return false;

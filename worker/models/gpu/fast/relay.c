@@ -113,19 +113,6 @@ static void rewind_sweep(struct relay *relay)
     relay->landing.cycle = 0;
 }
 
-/* The lines that have been written since the last snapshot, with what they held then. */
-static const struct saved_line *lines_written(const struct memory *memory, size_t *count)
-{
-    size_t start = memory->journal_starts[memory->depth - 1];
-    *count = memory->journal.count - start;
-    return *count ? &memory->journal.items[start] : NULL;
-}
-
-static const uint8_t *line_bytes(const struct memory *memory, uint32_t line)
-{
-    return memory->bytes + (size_t)line * LINE_SIZE;
-}
-
 static void learn_landing(struct relay *relay)
 {
     struct landing *landing = &relay->landing;
@@ -139,11 +126,11 @@ static void learn_landing(struct relay *relay)
     landing->lines.count = 0;
     landing->cycle = host->hart.cycle;
     size_t count = 0;
-    const struct saved_line *written = lines_written(&host->memory, &count);
+    const struct saved_line *written = memory_lines_written(&host->memory, &count);
     for (size_t i = 0; i < count; i++) {
         struct saved_line *line = LIST_ADD(landing->lines);
         line->line = written[i].line;
-        memcpy(line->bytes, line_bytes(&host->memory, line->line), LINE_SIZE);
+        memcpy(line->bytes, memory_line(&host->memory, line->line), LINE_SIZE);
         map_put(&landing->written, line->line, 1);
     }
     runner_restore(&relay->runner, &snapshot);
@@ -151,7 +138,7 @@ static void learn_landing(struct relay *relay)
 
 static bool holds(const struct memory *memory, const struct saved_line *line)
 {
-    return memcmp(line_bytes(memory, line->line), line->bytes, LINE_SIZE) == 0;
+    return memcmp(memory_line(memory, line->line), line->bytes, LINE_SIZE) == 0;
 }
 
 /* A launch leaves nothing behind but memory and the time that it took. */
@@ -165,7 +152,7 @@ static bool has_landed_golden(const struct relay *relay)
         if (!holds(&host->memory, &landing->lines.items[i]))
             return false;
     size_t count = 0;
-    const struct saved_line *written = lines_written(&host->memory, &count);
+    const struct saved_line *written = memory_lines_written(&host->memory, &count);
     for (size_t i = 0; i < count; i++)
         if (!map_get(&landing->written, written[i].line) && !holds(&host->memory, &written[i]))
             return false;
