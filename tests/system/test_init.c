@@ -31,8 +31,8 @@ static void write_guarded_program(const char *path)
                   ".data\nsum: .word 1");
 }
 
-/* The written file gives the results of the arguments. So many keys are offered, and they are
- * valid one at a time and all together. */
+/* The written file gives the results of the arguments, and continues their campaign. So many keys
+ * are offered, and they are valid one at a time and all together. */
 static void assert_first_file(struct scene *scene, const char *arguments, const char *model,
                               unsigned offers)
 {
@@ -42,6 +42,7 @@ static void assert_first_file(struct scene *scene, const char *arguments, const 
         "upset run in/a.yaml --db a.db --jobs 1; upset run %s --db bare.db --jobs 1\n"
         "for d in a bare; do upset sql $d.db 'SELECT * FROM totals' > $d.txt; done\n"
         "cmp a.txt bare.txt\n"
+        "upset run in/a.yaml --db bare.db 2>&1 >again.txt | grep 'already finished'\n"
         "lines=$(grep -n '^ *# [a-z]' in/a.yaml | cut -d: -f1); test $(echo $lines | wc -w) = %u\n"
         "for n in $lines; do\n"
         "  awk -v n=$n 'NR == n || more && /#   - / { sub(/# /, \"\"); more = 1; print; next }\n"
@@ -58,7 +59,7 @@ static void assert_first_file(struct scene *scene, const char *arguments, const 
 static void a_program_gets_only_symbols_that_suit_its_run(void **state)
 {
     write_guarded_program("a.elf");
-    assert_first_file(*state, "a.elf", "cpu", 7);
+    assert_first_file(*state, "a.elf", "cpu", 8);
     assert_string_equal(shell(*state, "grep '# [wdc][a-z]*[wd]:' in/a.yaml"),
                         "  # window: {from: main}\n"
                         "  # detected: [panic, fatal_error]\n"
@@ -68,24 +69,24 @@ static void a_program_gets_only_symbols_that_suit_its_run(void **state)
 static void a_program_that_launches_kernels_goes_to_the_gpu(void **state)
 {
     write_kernel_program("a.elf");
-    assert_first_file(*state, "a.elf --set sampling.samples=100", "gpu", 12);
+    assert_first_file(*state, "a.elf --set sampling.samples=100", "gpu", 13);
     assert_contains(shell(*state, "cat in/a.yaml"), "  # detected: [panic]\n");
 }
 
 static void a_program_can_go_to_the_arrays(void **state)
 {
     write_checksum_program("a.elf", 20);
-    assert_first_file(*state, "a.elf --set model=arrays --set faults.maps=3", "arrays", 15);
+    assert_first_file(*state, "a.elf --set model=arrays --set faults.maps=3", "arrays", 16);
     assert_first_file(*state,
                       "a.elf --set model=arrays --set faults.maps=3 "
                       "--set machine.preset=microcontroller --set machine.l1d.ways=2",
-                      "arrays", 13);
+                      "arrays", 14);
 }
 
 static void a_network_goes_to_the_npu(void **state)
 {
     write_tiny_network();
-    assert_first_file(*state, "n.tflite --set inputs=i.npy --set sampling.samples=600", "npu", 3);
+    assert_first_file(*state, "n.tflite --set inputs=i.npy --set sampling.samples=600", "npu", 4);
     assert_first_file(*state,
                       "n.tflite --set inputs=i.npy --set sampling.samples=600 "
                       "--set outcomes.classifies=true --set rates.node=7nm",
@@ -113,8 +114,8 @@ static void what_set_gives_is_in_the_file(void **state)
                       "a.elf --set machine.end=idle --set 'name=two words' --set input=r.csv "
                       "--set 'outputs=[{variable: sum, type: int32, relative: 0.1}]' "
                       "--set 'sampling={margin: 0.1, seed: 7}' --set 'faults={rates: r.csv}'",
-                      "cpu", 4);
-    assert_first_file(*state, "a.elf --set 'machine.end=[idle]' --set faults.rates=k40", "cpu", 4);
+                      "cpu", 5);
+    assert_first_file(*state, "a.elf --set 'machine.end=[idle]' --set faults.rates=k40", "cpu", 5);
 }
 
 static void the_file_gives_the_results_of_the_bare_program(void **state)

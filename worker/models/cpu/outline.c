@@ -90,8 +90,9 @@ void cpu_outline_board(const struct target *target, struct outline *outline)
     buffer_print(&outline->facts, "The run ends ");
     text_append_printable(&outline->facts, span_of_text(target->golden.end), "");
     buffer_print(&outline->facts, ".\n");
-    outline_add(outline, ENTRY_SET, "machine.isa",
-                json_incref(json_object_get(outline->machine, "isa")), NULL);
+    outline_add(outline, ENTRY_OFFER, "machine.isa",
+                json_incref(json_object_get(outline->machine, "isa")),
+                "Without this key, the ISA follows each build of the program.");
     outline_offer_machine(outline, layout, true,
                           setting_at(outline->settings, "machine.memory")
                               ? NULL

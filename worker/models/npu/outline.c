@@ -44,7 +44,7 @@ static void outline_inputs(const struct port *input, struct outline *outline)
 static void outline_outcomes(const struct npu_target *target, struct outline *outline)
 {
     outline_keep(outline, "outcomes.hang_after", "In multiples of an inference's cycles.");
-    outline_add(outline, ENTRY_SET, "outcomes.classifies", json_boolean(target->classifies),
+    outline_add(outline, ENTRY_OFFER, "outcomes.classifies", json_boolean(target->classifies),
                 "If true, only another top-1 class is an SDC. If false, `absolute` and `relative` "
                 "say how far an output may be off.");
     if (target->classifies)
