@@ -6,6 +6,7 @@
 
 struct contrast {
     const struct job *baseline, *hardened;
+    const json_t *const *machines;
     json_t *cautions;
     struct error *error;
 };
@@ -37,6 +38,16 @@ static bool agrees(const struct contrast *contrast, const char *key)
     return a == b || json_equal(a, b);
 }
 
+/* A value that a golden run can infer, such as the ISA, goes by what was used. An inferred list
+ * does not: no two programs have the same memory map. */
+static bool agrees_in_effect(const struct contrast *contrast, const struct setting *setting,
+                             const char *key)
+{
+    const json_t *a = json_object_get(contrast->machines[0], setting->key);
+    const json_t *b = json_object_get(contrast->machines[1], setting->key);
+    return a && b && !setting->list ? json_equal(a, b) : agrees(contrast, key);
+}
+
 char *contrast_spell(const json_t *value)
 {
     return value ? json_dumps(value, JSON_ENCODE_ANY | JSON_REAL_PRECISION(15))
@@ -64,7 +75,7 @@ static bool contrast_members(const struct contrast *contrast, const struct setti
         char *key = format_text("%s%s%s", path, *path ? "." : "", setting->key);
         if (setting->defines_fault)
             ok = agrees(contrast, key) || refuse(contrast, key);
-        else if (setting->caution && !agrees(contrast, key))
+        else if (setting->caution && !agrees_in_effect(contrast, setting, key))
             json_array_append_new(
                 contrast->cautions,
                 json_sprintf("The campaigns differ in %s: %s.", key, setting->caution));
@@ -75,10 +86,10 @@ static bool contrast_members(const struct contrast *contrast, const struct setti
     return ok;
 }
 
-bool campaigns_contrast(const struct job *baseline, const struct job *hardened, json_t *cautions,
-                        struct error *error)
+bool campaigns_contrast(const struct job *baseline, const struct job *hardened,
+                        const json_t *const machines[2], json_t *cautions, struct error *error)
 {
-    struct contrast contrast = {baseline, hardened, cautions, error};
+    struct contrast contrast = {baseline, hardened, machines, cautions, error};
     if (!agrees(&contrast, "model"))
         return refuse(&contrast, "model");
     const struct model *model = model_named(setting_text(baseline->settings, "model"));

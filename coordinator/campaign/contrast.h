@@ -7,9 +7,10 @@
 #include "common/job.h"
 
 /* Refuses jobs whose fault models differ. Otherwise appends to the array `cautions` a sentence for
- * each difference that could mislead. */
-bool campaigns_contrast(const struct job *baseline, const struct job *hardened, json_t *cautions,
-                        struct error *error);
+ * each difference that could mislead. `machines` are what their golden runs used, in the same
+ * order. */
+bool campaigns_contrast(const struct job *baseline, const struct job *hardened,
+                        const json_t *const machines[2], json_t *cautions, struct error *error);
 
 /* A setting, or NULL, as a message about a difference spells it. The caller frees it. */
 char *contrast_spell(const json_t *value);

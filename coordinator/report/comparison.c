@@ -214,9 +214,11 @@ json_t *comparison_describe(struct side *baseline, struct side *hardened, struct
                  second = rates_of(hardened->job.settings);
     struct rates before = rates_or(rates, rates_or(first, second));
     struct rates after = rates_or(rates, rates_or(second, first));
+    const json_t *machines[] = {setting_at(baseline->about, "machine"),
+                                setting_at(hardened->about, "machine")};
     json_t *warnings = json_array();
     if (!rates_check(before, error) ||
-        !campaigns_contrast(&baseline->job, &hardened->job, warnings, error) ||
+        !campaigns_contrast(&baseline->job, &hardened->job, machines, warnings, error) ||
         !have_same_spaces(baseline, hardened, error) ||
         !have_same_spaces(hardened, baseline, error)) {
         json_decref(warnings);

@@ -88,6 +88,21 @@ static void other_fault_models_are_refused(void **state)
                     "has no meaning in memory");
 }
 
+static void the_isa_counts_whether_given_or_inferred(void **state)
+{
+    struct scene *scene = *state;
+    write_checksum_program("a.elf", 5);
+    shell(scene, "upset run a.elf --jobs 1\n"
+                 "isa=$(upset sql a.db \"SELECT machine ->> 'isa' FROM campaigns\" | tail -n 1)\n"
+                 "upset run a.elf --jobs 1 --db given.db --set machine.isa=$isa\n"
+                 "upset run a.elf --jobs 1 --db other.db --set machine.isa=rv32imf");
+    assert_lacks(run_output(upset(scene, "compare", "a.db", "given.db")), "machine.isa");
+    database_change("other.db",
+                    "UPDATE campaign SET settings = json_remove(settings, '$.machine.isa')");
+    assert_contains(run_output(upset(scene, "compare", "a.db", "other.db")),
+                    "differ in machine.isa");
+}
+
 static void rates_come_from_the_campaign_or_from_flags(void **state)
 {
     struct scene *scene = *state;
@@ -140,6 +155,7 @@ int main(int count, char **words)
         scene_test(scans_give_exact_ratios_in_every_format),
         scene_test(samples_say_what_they_cannot_tell),
         scene_test(other_fault_models_are_refused),
+        scene_test(the_isa_counts_whether_given_or_inferred),
         scene_test(rates_come_from_the_campaign_or_from_flags),
     };
     if (count < 2)
