@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 
-#include "common/text.h"
 #include "worker/models/model.h"
 
 /* Up to this many edits make a typing error. More make another word. */
@@ -12,6 +11,11 @@ struct search {
     struct nearest nearest;
     struct buffer section; /* the dotted path of the best key */
 };
+
+bool suggest_is_likely(const struct nearest *nearest)
+{
+    return nearest->distance <= (strlen(nearest->best) + 1) / 2;
+}
 
 static void search_table(struct search *search, const struct setting *table, const char *path)
 {

@@ -1,9 +1,13 @@
-/* What a user may have meant by a key or a choice that does not exist. */
+/* What a user may have meant by a key, a choice or another word that does not exist. */
 #ifndef UPSET_COORDINATOR_CAMPAIGN_SUGGEST_H
 #define UPSET_COORDINATOR_CAMPAIGN_SUGGEST_H
 
 #include "common/error.h"
 #include "common/setting.h"
+#include "common/text.h"
+
+/* Whether the nearest word is worth naming: about half of it is there, or more. */
+bool suggest_is_likely(const struct nearest *nearest);
 
 /* Sets the error for a `key` that is not among the `members` of the section at the dotted `path`.
  * `top` is the table of the whole campaign. */

@@ -25,10 +25,10 @@ const struct command cancel_command = {
     .least_operands = 1,
     .most_operands = 1,
     .summary = "stop a campaign that runs or waits",
-    .description =
-        "Its results so far stay in the database, and submitting it again continues it.\n\n"
-        "Example:\n"
-        "  upset cancel sort --ticket lab.ticket.admin",
+    .description = "Stops a campaign of `upset serve`, or takes it out of the queue. Its results "
+                   "so far stay in the database, and submitting it again continues it.\n\n"
+                   "Example:\n"
+                   "  upset cancel sort --ticket lab.ticket.admin",
     .flags = (const struct flag[]){ADMINISTRATOR_FLAG, REMOTE_FLAGS, {0}},
     .run = run,
 };

@@ -9,6 +9,7 @@
 #include "common/log.h"
 #include "common/setting.h"
 #include "common/text.h"
+#include "coordinator/campaign/suggest.h"
 #include "coordinator/cli/help.h"
 #include "coordinator/report/document/output.h"
 
@@ -69,13 +70,19 @@ static bool refuse_flag(const struct arguments *arguments, const char *word, str
     for (size_t i = 0; word[1] != '-' && i < arguments->flag_count; i++)
         if (arguments->command->flags[i].name[0] == word[1])
             nearest_offer(&nearest, arguments->command->flags[i].name);
-    if (!nearest.best) {
+    bool by_letter = nearest.best != NULL;
+    if (!by_letter) {
         for (size_t i = 0; i < arguments->flag_count; i++)
             nearest_offer(&nearest, arguments->command->flags[i].name);
         nearest_offer(&nearest, "help");
     }
-    error_set(error, STATUS_BAD_INPUT, "%s has no option %s; the nearest is --%s",
-              arguments->command->name, spelling, nearest.best);
+    const char *command = arguments->command->name;
+    if (by_letter || suggest_is_likely(&nearest))
+        error_set(error, STATUS_BAD_INPUT, "%s has no option %s; the nearest is --%s", command,
+                  spelling, nearest.best);
+    else
+        error_set(error, STATUS_BAD_INPUT, "%s has no option %s; see `upset %s --help`", command,
+                  spelling, command);
     free(spelling);
     return false;
 }

@@ -1,6 +1,6 @@
 #include "coordinator/cli/commands.h"
 
-#include "common/text.h"
+#include "coordinator/campaign/suggest.h"
 
 const struct command *const commands[] = {
     &init_command,    &plan_command,      &run_command,
@@ -19,8 +19,13 @@ const struct command *command_named(const char *name, struct error *error)
             return commands[i];
         nearest_offer(&nearest, commands[i]->name);
     }
-    error_set(error, STATUS_BAD_INPUT,
-              "there is no command '%s'; the nearest is '%s', and `upset --help` lists them all",
-              name, nearest.best);
+    if (suggest_is_likely(&nearest))
+        error_set(
+            error, STATUS_BAD_INPUT,
+            "there is no command '%s'; the nearest is '%s', and `upset --help` lists them all",
+            name, nearest.best);
+    else
+        error_set(error, STATUS_BAD_INPUT,
+                  "there is no command '%s'; `upset --help` lists them all", name);
     return NULL;
 }

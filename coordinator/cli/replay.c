@@ -39,10 +39,12 @@ static bool names_fault(const struct arguments *arguments)
     return false;
 }
 
-static bool ask_for_fault(struct error *error)
+static bool ask_for_fault(const char *missing, struct error *error)
 {
-    return bad_input(error, "name a fault with --space, --cycle, --location and --bit; they are "
-                            "columns of the view `experiments`");
+    return bad_input(error,
+                     "--%s is missing; name a fault with --space, --cycle, --location and --bit, "
+                     "which are columns of the view `experiments`",
+                     missing);
 }
 
 static bool read_request(const struct arguments *arguments, struct request *request,
@@ -59,7 +61,7 @@ static bool read_request(const struct arguments *arguments, struct request *requ
         .program_path = arguments_text(arguments, "save-program"),
     };
     if ((names_fault(arguments) || !request->program_path) && !request->fault.space)
-        return ask_for_fault(error);
+        return ask_for_fault("space", error);
     return arguments_integer(arguments, "cycle", 0, INT64_MAX, &request->fault.cycle, error) &&
            arguments_integer(arguments, "bit", 0, UINT32_MAX, &request->fault.bit, error) &&
            arguments_integer(arguments, "steps", 0, MOST_STEPS, &request->steps, error) &&
@@ -122,7 +124,7 @@ static bool replay_fault(const struct request *request, const struct source *sou
     if (!model->replay)
         return bad_input(error, "the model %s cannot replay its faults", model->name);
     if (!request->has_bit && !model->bitless)
-        return ask_for_fault(error);
+        return ask_for_fault("bit", error);
     if (request->port != NO_PORT && !model->debug)
         return bad_input(error, "--gdb: the model %s cannot be debugged", model->name);
     struct replay replay = {

@@ -5,24 +5,6 @@
 #include "coordinator/report/timing.h"
 #include "coordinator/store/campaigns.h"
 
-static bool find_campaign(struct store *store, const char *name, int64_t *campaign,
-                          struct error *error)
-{
-    int64_t first = store_campaign_after(store, 0);
-    if (name || !first || !store_campaign_after(store, first))
-        return store_need_campaign(store, name, campaign, error);
-    struct buffer names = {0};
-    for (int64_t id = first; id; id = store_campaign_after(store, id)) {
-        json_t *about = store_describe_campaign(store, id);
-        buffer_print(&names, "%s'%s'", id == first ? "" : ", ", setting_text(about, "campaign"));
-        json_decref(about);
-    }
-    error_set(error, STATUS_BAD_INPUT, "name a campaign, as in %s:NAME; that database has %s",
-              store_path(store), buffer_text(&names));
-    buffer_finish(&names);
-    return false;
-}
-
 bool side_init(struct side *side, const char *path, const char *name, struct error *error)
 {
     struct store *store = store_open(path, STORE_READ, error);
@@ -30,8 +12,8 @@ bool side_init(struct side *side, const char *path, const char *name, struct err
         return false;
     int64_t id = 0;
     store_begin(store);
-    bool ok =
-        find_campaign(store, name, &id, error) && store_load_job(store, id, &side->job, error);
+    bool ok = store_need_campaign(store, name, &id, error) &&
+              store_load_job(store, id, &side->job, error);
     bool timed = false;
     if (ok) {
         side->about = store_describe_campaign(store, id);

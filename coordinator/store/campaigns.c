@@ -45,8 +45,8 @@ bool store_need_campaign(struct store *store, const char *name, int64_t *campaig
         error_set(error, STATUS_BAD_INPUT, "%s has no campaign '%s'; it has %s", store->path, name,
                   list);
     else
-        error_set(error, STATUS_BAD_INPUT, "name a campaign with --campaign; %s has %s",
-                  store->path, list);
+        error_set(error, STATUS_BAD_INPUT, "name a campaign, as in %s:NAME; it has %s", store->path,
+                  list);
     statement_close(names);
     return false;
 }

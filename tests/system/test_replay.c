@@ -171,7 +171,8 @@ static void the_program_can_be_saved(void **state)
 static void refusals_say_what_is_valid(void **state)
 {
     scan(*state, SOME_SPACES);
-    assert_outside("name a fault", "--cycle=1");
+    assert_outside("--space is missing", "--cycle=1");
+    assert_outside("--bit is missing", "--space=pc", "--cycle=1");
     assert_outside("it has registers, memory, results", "--space=cache", "--bit=0");
     assert_outside("cycles 0 to 19", "--space=pc", "--bit=0");
     assert_outside("cycles 0 to 19", "--space=results", "--bit=0", "--cycle=20");
@@ -185,7 +186,7 @@ static void refusals_say_what_is_valid(void **state)
     assert_outside("no location 0x1", "--space=memory", "--bit=0", "--cycle=0", "--location=1");
 
     run_output(upset(*state, "run", "moved", "--db=a.db", "--jobs=1", "--set", "name=other"));
-    assert_outside("--campaign; a.db has 'a', 'other'", "--space=pc", "--bit=0", "--cycle=0");
+    assert_outside("a.db:NAME; it has 'a', 'other'", "--space=pc", "--bit=0", "--cycle=0");
     assert_text(replay(*state, "--campaign=a", "--space=pc", "--bit=0", "--cycle=0"), "campaign",
                 "a");
 }

@@ -37,6 +37,9 @@ static void mistakes_are_named(void **state)
     assert_refuses(scene, "'\\x1b[2J'", "\033[2J");
     assert_refuses(scene, "the nearest is --format", "report", "a.db", "--fromat=json");
     assert_refuses(scene, "the nearest is --format", "report", "a.db", "-format");
+    assert_refuses(scene, "no command 'version'; `upset --help`", "version");
+    assert_refuses(scene, "no option --json; see `upset report --help`", "report", "a.db",
+                   "--json");
     assert_refuses(scene, "--format needs a value", "report", "a.db", "--format");
     assert_refuses(scene, "--output needs a value", "report", "a.db", "--output", "--format=json");
     assert_refuses(scene, "more than once", "report", "a.db", "--format=json", "--format=text");
