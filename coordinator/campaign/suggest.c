@@ -98,7 +98,7 @@ void suggest_choice(const struct setting *setting, const char *text, struct erro
     }
     if (setting->list && strpbrk(text, ", "))
         buffer_print(&advice, "; write a list in brackets, as in [a, b]");
-    else if (nearest.distance <= SLIP && nearest.distance < strlen(nearest.best))
+    else if (nearest.best && nearest.distance <= SLIP && nearest.distance < strlen(nearest.best))
         buffer_print(&advice, "; did you mean '%s'?", nearest.best);
     error_set(error, STATUS_BAD_INPUT, "'%.100s' is not one of %s", text, buffer_text(&advice));
     buffer_finish(&advice);

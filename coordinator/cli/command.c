@@ -205,13 +205,16 @@ struct items arguments_items(const struct arguments *arguments, const char *flag
 {
     LIST(char *) items = {0};
     for (const char *const *value = arguments_all(arguments, flag); *value; value++)
-        for (const char *at = *value, *end = NULL; !end || *end; at = end + 1) {
+        for (const char *at = *value;;) {
             at += strspn(at, " ");
-            end = strchrnul(at, ',');
+            const char *end = strchrnul(at, ',');
             size_t length = (size_t)(end - at);
             while (length && at[length - 1] == ' ')
                 length--;
             *LIST_ADD(items) = copy_bytes(at, length);
+            if (!*end)
+                break;
+            at = end + 1;
         }
     *LIST_ADD(items) = NULL;
     return (struct items){items.items, items.count - 1};
