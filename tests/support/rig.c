@@ -86,6 +86,29 @@ struct endings *rig_run(struct rig *rig, enum engine_kind engine, enum rig_space
     return endings;
 }
 
+static bool lose_patience(void *context)
+{
+    unsigned *beats_left = context;
+    return *beats_left && --*beats_left;
+}
+
+struct endings *rig_run_fitfully(struct rig *rig, enum rig_space space, const struct word *words,
+                                 size_t count)
+{
+    struct engine *engine = engine_create(&rig->subject, ENGINE_FAST);
+    struct endings *endings = allocate(count, sizeof *endings);
+    size_t given_up = 0;
+    for (size_t i = 0; i < count; i++) {
+        unsigned beats_left = 2 + (unsigned)(i % 3);
+        given_up += !engine_run(engine, space, &words[count - 1 - i], 1, &(struct endings){0},
+                                &(struct pulse){lose_patience, &beats_left});
+        assert_true(engine_run(engine, space, &words[i], 1, &endings[i], NULL));
+    }
+    assert_true(given_up > 0);
+    engine_destroy(engine);
+    return endings;
+}
+
 enum ending rig_ending(struct rig *rig, enum rig_space space, uint64_t cycle, uint64_t location,
                        unsigned bit)
 {

@@ -38,6 +38,11 @@ word_list rig_classes(const struct rig *rig, enum rig_space space);
 struct endings *rig_run(struct rig *rig, enum engine_kind engine, enum rig_space space,
                         const struct word *words, size_t count);
 
+/* The same on the fast engine, which before each word gives up on another, as a worker does whose
+ * lease is revoked. The test fails if it never came to that. */
+struct endings *rig_run_fitfully(struct rig *rig, enum rig_space space, const struct word *words,
+                                 size_t count);
+
 /* The ending of one experiment. The test fails unless both engines agree on it. */
 enum ending rig_ending(struct rig *rig, enum rig_space space, uint64_t cycle, uint64_t location,
                        unsigned bit);

@@ -29,6 +29,24 @@ static void engines_agree(void **state)
         assert_true(seen >> endings[i] & 1);
 }
 
+static void an_engine_that_gave_up_goes_on_to_the_same_endings(void **state)
+{
+    (void)state;
+    enum { FAULTS = 600 };
+    struct rig rig;
+    struct dice dice = {1};
+    struct word words[FAULTS];
+    open_example(&rig, 32);
+    for (size_t i = 0; i < FAULTS; i++)
+        words[i] = network_draw(&rig, 0, i % rig.survey.spaces[0].block_count, &dice);
+    struct endings *steady = rig_run(&rig, ENGINE_FAST, 0, words, FAULTS),
+                   *fitful = rig_run_fitfully(&rig, 0, words, FAULTS);
+    assert_memory_equal(fitful, steady, FAULTS * sizeof *steady);
+    free(steady);
+    free(fitful);
+    rig_finish(&rig);
+}
+
 /* No register is an ornament: each can change an outcome. */
 static void every_register_matters(void **state)
 {
@@ -152,6 +170,7 @@ int main(int count, char **words)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(engines_agree),
+        cmocka_unit_test(an_engine_that_gave_up_goes_on_to_the_same_endings),
         cmocka_unit_test(every_register_matters),
         cmocka_unit_test(faults_end_as_the_design_says),
         cmocka_unit_test(hang_after_is_read_as_a_decimal),

@@ -55,6 +55,23 @@ static void the_fast_engine_equals_the_plain_one(void **state)
                                1 << OUTCOME_HANG | 1 << OUTCOME_CRASH);
 }
 
+static void an_engine_that_gave_up_goes_on_to_the_same_endings(void **state)
+{
+    (void)state;
+    struct rig rig;
+    bench_init(&rig, "wide", "{}");
+    word_list words = rig_classes(&rig, RIG_REGISTERS);
+    for (size_t i = 0; i < WORDS_TRIED; i++)
+        words.items[i] = words.items[i * words.count / WORDS_TRIED];
+    struct endings *steady = rig_run(&rig, ENGINE_FAST, RIG_REGISTERS, words.items, WORDS_TRIED),
+                   *fitful = rig_run_fitfully(&rig, RIG_REGISTERS, words.items, WORDS_TRIED);
+    assert_memory_equal(fitful, steady, WORDS_TRIED * sizeof *steady);
+    free(steady);
+    free(fitful);
+    free(words.items);
+    rig_finish(&rig);
+}
+
 /* 32 lanes of 45,000 rounds take 4.3 million steps. The last lane's store is the one that stays. */
 static void a_kernel_too_long_to_trace_has_the_same_endings(void **state)
 {
@@ -176,6 +193,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         scene_test(a_comparison_warns_of_other_input),
         cmocka_unit_test(the_fast_engine_equals_the_plain_one),
+        cmocka_unit_test(an_engine_that_gave_up_goes_on_to_the_same_endings),
         cmocka_unit_test(a_kernel_too_long_to_trace_has_the_same_endings),
         cmocka_unit_test(bad_kernels_are_refused_with_the_cause),
         scene_test(a_launch_on_the_cpu_model_names_the_gpu_model),
